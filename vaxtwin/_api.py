@@ -1,0 +1,45 @@
+"""The public API. A name listed here keeps working in every later release."""
+
+from vaxtwin.scenario.costs import Costs
+from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.measures import (
+    Antivirals,
+    Ascertainment,
+    Isolation,
+    LiberalLeave,
+    Quarantine,
+    Response,
+    SchoolClosure,
+    SchoolOpening,
+)
+from vaxtwin.scenario.model import Job, Model, Outcome
+from vaxtwin.scenario.plan import PlanSpace
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
+
+__all__ = [
+    "Antivirals",
+    "Ascertainment",
+    "ContactRates",
+    "Costs",
+    "Disease",
+    "InputError",
+    "Isolation",
+    "Job",
+    "LiberalLeave",
+    "Model",
+    "Outcome",
+    "PlanSpace",
+    "PriorImmunity",
+    "Quarantine",
+    "Ranks",
+    "Response",
+    "RiskGroups",
+    "Scenario",
+    "SchoolClosure",
+    "SchoolOpening",
+    "Seeding",
+    "Vaccination",
+    "Vaccine",
+]

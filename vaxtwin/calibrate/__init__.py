@@ -1,0 +1,1 @@
+"""Fit the twin to the agents, or a model to observed cases."""

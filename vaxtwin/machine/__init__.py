@@ -1,0 +1,1 @@
+"""What the computer offers: a compiler, a cache, cores and memory."""

@@ -1,0 +1,1 @@
+"""The SEIR twin and the other compartmental models."""

@@ -1,0 +1,1 @@
+"""Planners: they search plans and see a model through its protocol only."""

@@ -1,0 +1,1 @@
+"""From census tables to people and groups; contact matrices; networks."""

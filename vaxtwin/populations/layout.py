@@ -1,0 +1,114 @@
+"""How a built population lies in memory: small sorted arrays in which every mixing group is a range.
+
+People are numbered by tract, then community, then household. So a household, a cluster and a community's
+residents are ranges of people. Neighborhoods, daytime communities and places are ranges of `members`.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vaxtwin.machine.compiler import inline
+from vaxtwin.scenario.value import AGES
+
+NEIGHBORHOODS = 4  # in a community; neighborhood n of community c has the number 4c + n
+MAX_HOUSEHOLD_SIZE = 63  # so that a cluster of four fits in a byte
+
+# Roles: where someone spends the day. The numbers up to PLAYGROUP are those of FluTE's output.
+NO_ROLE = 0
+HIGH_SCHOOL = 1
+MIDDLE_SCHOOL = 2
+ELEMENTARY_SCHOOL = 3  # and 4: one for neighborhoods 0 and 1, one for 2 and 3
+DAYCARE = 5  # to 8: one a neighborhood
+PLAYGROUP = 9
+WORKER = 10
+ROLES = 11
+
+NO_PLACE = 0  # a place without members, for those with no role
+
+PERSON = np.dtype(
+    [
+        ("home_neighborhood", np.int32),
+        ("day_neighborhood", np.int32),
+        ("place", np.int32),  # school, daycare, playgroup or work group
+        ("household_offset", np.uint8),  # how many of the household come before this person
+        ("household_size", np.uint8),
+        ("cluster_offset", np.uint8),
+        ("cluster_size", np.uint8),
+    ],
+    align=True,
+)
+
+TRACT = np.dtype([("state", np.int64), ("county", np.int64), ("tract", np.int64)])
+
+# One byte a person holds what a contact needs to know of its target, so that it stays in the cache.
+AGE_MASK = 0b0000_0111
+ROLE_MASK = 0b0111_1000
+ROLE_SHIFT = 3
+LOCAL = 0b1000_0000  # spends the day in the home community
+
+
+class People(NamedTuple):
+    """The arrays that kernels read. Each `*_start` has one more entry than there are groups."""
+
+    records: NDArray[Any]  # PERSON
+    traits: NDArray[np.uint8]  # age, role and LOCAL
+    age_index: NDArray[np.int32]  # how many earlier people are of the same age group
+    infants: NDArray[np.int32]  # those under six months, in order
+    members: NDArray[np.int32]  # everyone by home neighborhood, then by day neighborhood; then by place
+    home_start: NDArray[np.int32]  # by neighborhood, into members; starts at 0
+    day_start: NDArray[np.int32]  # by neighborhood, into members
+    place_start: NDArray[np.int32]  # by place, into members
+    community_tract: NDArray[np.int32]
+    tract_start: NDArray[np.int32]  # by tract, into communities
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Built people and groups. The arrays are read-only, so that threads can share them."""
+
+    name: str
+    people: People
+    tracts: NDArray[Any]  # TRACT
+    us_households: bool
+    """Whether households follow the US shares, for which FluTE's line from R0 to beta holds."""
+    checksums: dict[str, str]
+    """The SHA-256 of each input file, by file name."""
+
+    def __post_init__(self) -> None:
+        for array in self.people:
+            array.flags.writeable = False
+
+    def __len__(self) -> int:
+        return self.people.traits.size
+
+    @property
+    def ages(self) -> NDArray[np.uint8]:
+        return self.people.traits & np.uint8(AGE_MASK)
+
+    @property
+    def roles(self) -> NDArray[np.uint8]:
+        return (self.people.traits & np.uint8(ROLE_MASK)) >> np.uint8(ROLE_SHIFT)
+
+    @cached_property
+    def by_age(self) -> NDArray[np.int64]:
+        ages = self.ages
+        return np.array([np.count_nonzero(ages == age) for age in range(AGES)])
+
+
+@inline
+def age_of(traits: int) -> int:
+    return traits & AGE_MASK
+
+
+@inline
+def role_of(traits: int) -> int:
+    return (traits & ROLE_MASK) >> ROLE_SHIFT
+
+
+@inline
+def is_local(traits: int) -> bool:
+    return (traits & LOCAL) != 0

@@ -1,0 +1,1 @@
+"""Frozen, validated values, and the protocol through which planners see models."""

@@ -1,0 +1,9 @@
+"""Stated limits. Each is well above real use, and input past one is refused at once."""
+
+MAX_DAYS = 3650
+MAX_ILLNESS_DAYS = 60
+MAX_VACCINES = 8
+MAX_PEOPLE = 500_000_000
+MAX_REPLICATES = 1_000_000
+MAX_SWEEP_CELLS = 10_000
+MAX_FILE_BYTES = 1_000_000_000

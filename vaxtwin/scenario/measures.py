@@ -1,0 +1,89 @@
+"""Measures other than vaccination, and the response that starts them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.value import Count, Day, Share, Value
+
+
+class Ascertainment(Value):
+    """How cases become known."""
+
+    share: Share = 0.8
+    """Share of cases that become known."""
+    delay: Day = 1
+    """Days from onset until a case is known."""
+
+
+class Response(Value):
+    """When measures and the scenario's own campaign start: on a day, or past a threshold; else on day 0."""
+
+    day: Day | None = None
+    """Start at the end of this day."""
+    threshold: Share | None = None
+    """Start once the ascertained cases so far exceed this share of the population."""
+    delay: Day = 1
+    """Days from passing the threshold until the start."""
+
+    @model_validator(mode="after")
+    def _has_one_trigger(self) -> Self:
+        if self.day is not None and self.threshold is not None:
+            raise FieldError(("threshold",), "cannot stand beside day: keep one of the two")
+        return self
+
+
+class Isolation(Value):
+    """Cases go home at the end of the day after onset, at the latest."""
+
+    compliance: Share
+
+
+class LiberalLeave(Value):
+    """Isolation for employed cases."""
+
+    compliance: Share
+
+
+class Quarantine(Value):
+    """The housemates of an ascertained case stay at home."""
+
+    compliance: Share
+    days: Day = 7
+
+
+class SchoolClosure(Value):
+    """Schools and daycares close once, for some days. Playgroups stay open."""
+
+    days: Day
+    where: Literal["everywhere", "by-tract-and-age"] = "everywhere"
+    """`by-tract-and-age` closes one kind of school in a tract once one of its pupils is ascertained."""
+
+
+class SchoolOpening(Value):
+    """Schools and daycares are closed until a day."""
+
+    day: Day
+    state: Count | None = None
+    """The state code that this holds for. Without one it holds wherever no other opening does."""
+
+
+class Antivirals(Value):
+    """Courses for ascertained cases and, if asked, their households."""
+
+    household_prophylaxis: bool = False
+    """Give a course to each housemate of an ascertained case too."""
+    prophylaxis_cases: Count | None = None
+    """Do so for this many cases only."""
+    stock: Count | None = None
+    """Courses in all; unlimited if not given."""
+    daily_courses: Count | None = None
+    """Most courses handed out in a day."""
+    against_infection: Share = 0.3
+    against_infecting: Share = 0.62
+    against_illness: Share = 0.6
+    pills: Annotated[Day, Field(ge=2)] = 10
+    """Pills in a course: two a day treat a case, one a day protects a housemate."""
+    stop_share: Share = 0.05
+    """Share of courses given up after two pills."""

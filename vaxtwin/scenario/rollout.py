@@ -1,0 +1,97 @@
+"""When a plan's doses are given. The agents and the twin share this schedule."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vaxtwin.scenario.plan import Plan, PlanSpace
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.vaccines import Regimen
+from vaxtwin.scenario.value import AGE_GROUPS
+
+
+class Schedule(NamedTuple):
+    """People who have had each dose, as [row, age]. Row d is the start of day d, the last the end."""
+
+    first: NDArray[np.int64]
+    second: NDArray[np.int64]
+
+    @property
+    def doses(self) -> int:
+        return int(self.first[-1].sum() + self.second[-1].sum())
+
+
+def plan_regimens(scenario: Scenario) -> list[Regimen]:
+    """The regimen that a plan gives to each age."""
+    vaccine = scenario.vaccines[0]
+    return [vaccine.regimen(age in vaccine.boosted_groups) for age in AGE_GROUPS]
+
+
+def plan_space(scenario: Scenario, people: ArrayLike) -> PlanSpace:
+    """Plans by age, for the scenario's coverage or for as many as its vaccine's doses can serve."""
+    sizes = np.asarray(people, dtype=float)
+    vaccine = scenario.vaccines[0]
+    doses = vaccine.starting_stock
+    if scenario.delay != "pre":
+        doses += vaccine.arrivals(scenario.days).sum()
+    served = doses / (2 if vaccine.boost_day else 1)
+    return PlanSpace(AGE_GROUPS, tuple(sizes), float(min(scenario.coverage * sizes.sum(), served)))
+
+
+def set_aside_by_plans(scenario: Scenario) -> list[str]:
+    """What the scenario says about vaccination that does not apply to a plan, as sentences for the user."""
+    vaccine = scenario.vaccines[0]
+    notes = {
+        "A plan takes the place of the scenario's own vaccination.": scenario.vaccination is not None,
+        "A plan uses the first vaccine only.": len(scenario.vaccines) > 1,
+        "A plan alone says who is vaccinated: barred groups do not apply to it.": any(
+            (*vaccine.barred_by_age, vaccine.barred_infants, vaccine.barred_pregnant)
+        ),
+        "A plan gives second doses by age, not by school.": set(vaccine.boosted_groups) - set(AGE_GROUPS),
+    }
+    return [note for note, applies in notes.items() if applies]
+
+
+def schedule(scenario: Scenario, people: ArrayLike, plan: Plan) -> Schedule:
+    """Give a plan's doses as early as the delay, the stock and the daily cap allow.
+
+    All ages advance together, and second doses that are due go before new first doses.
+    """
+    # Rounded down, so that a plan within the supply never takes a dose more. 0.29 x 100 is still 29.
+    wanted = np.floor(plan * np.asarray(people) + 1e-7).astype(np.int64)
+    vaccine = scenario.vaccines[0]
+    boosted = np.array([bool(vaccine.boost_day) or age in vaccine.boosted_groups for age in AGE_GROUPS])
+    first = np.zeros((scenario.days + 1, wanted.size), np.int64)
+    second = np.zeros_like(first)
+    stock = vaccine.starting_stock
+    if scenario.delay == "pre":
+        first[:] = _share_out(stock, wanted)
+        second[:] = _share_out(stock - first[0].sum(), first[0] * boosted)
+        return Schedule(first, second)
+
+    gap = vaccine.regimen(in_boosted_group=True).boost_day
+    cap = np.inf if scenario.daily_doses is None else scenario.daily_doses
+    arrivals = vaccine.arrivals(scenario.days)
+    stock += arrivals[: scenario.delay].sum()
+    for day in range(scenario.delay, scenario.days):
+        stock += arrivals[day]
+        room = min(stock, cap)
+        boosts = _share_out(room, first[max(day + 1 - gap, 0)] * boosted - second[day])
+        starts = _share_out(room - boosts.sum(), wanted - first[day])
+        stock -= boosts.sum() + starts.sum()
+        first[day + 1], second[day + 1] = first[day] + starts, second[day] + boosts
+        if (first[day + 1] == wanted).all() and (second[day + 1] == wanted * boosted).all():
+            first[day + 2 :], second[day + 2 :] = first[day + 1], second[day + 1]
+            break
+    return Schedule(first, second)
+
+
+def _share_out(doses: float, waiting: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Whole doses in proportion to those waiting. None is lost to rounding."""
+    total = waiting.sum()
+    if doses >= total:
+        return waiting
+    given = np.cumsum(waiting) * int(doses) // total
+    given[1:] -= given[:-1].copy()
+    return given

@@ -1,0 +1,72 @@
+"""A scenario: everything that a run depends on, apart from the plan."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from vaxtwin.scenario.costs import Costs
+from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
+from vaxtwin.scenario.limits import MAX_DAYS, MAX_VACCINES
+from vaxtwin.scenario.measures import (
+    Antivirals,
+    Ascertainment,
+    Isolation,
+    LiberalLeave,
+    Quarantine,
+    Response,
+    SchoolClosure,
+    SchoolOpening,
+)
+from vaxtwin.scenario.vaccines import RiskGroups, Vaccination, Vaccine
+from vaxtwin.scenario.value import Amount, Count, Day, Number, Seed, Share, Value
+
+
+class Scenario(Value):
+    """The defaults are the base case of Dalgıç et al. 2017, on the built-in city."""
+
+    name: str = ""
+    population: str = "city"
+    """A built-in name, or the path of FluTE's files up to `-tracts.dat`."""
+    population_seed: Seed = 0
+    """Draws the people. `seed` never changes them."""
+    seed: Seed = 0
+    """Draws the epidemics and the searches."""
+    days: Annotated[Day, Field(ge=1)] = 365
+
+    r0: Annotated[float, Field(gt=0, le=30), Number] = 1.6
+    r0_method: Literal["auto", "line", "measured"] = "auto"
+    """How R0 sets the agents' beta: by FluTE's line, by measuring, or by the line wherever it holds."""
+    beta: Annotated[Amount, Field(le=10)] | None = None
+    """The agents' transmissibility, given directly in place of R0."""
+
+    coverage: Share = 0.3
+    """A plan's supply, as the share of people that it can vaccinate."""
+    delay: Day | Literal["pre"] = 0
+    """The day on whose evening a plan starts, or `pre` for full protection from day 0."""
+    daily_doses: Count | None = None
+    """Most doses given in a day."""
+    vaccines: Annotated[tuple[Vaccine, ...], Field(min_length=1, max_length=MAX_VACCINES)] = (Vaccine(),)
+    """A plan uses the first."""
+    vaccination: Vaccination | None = None
+    risk_groups: RiskGroups = RiskGroups()
+
+    seeding: Seeding = Seeding()
+    disease: Disease = Disease()
+    contact_rates: ContactRates = ContactRates()
+    costs: Costs = Costs()
+    seasonality: Annotated[tuple[Annotated[Amount, Field(le=100)], ...], Field(max_length=MAX_DAYS)] = ()
+    """A factor on infectiousness for each day from day 0; 1 after the last."""
+    prior_immunity: PriorImmunity | None = None
+
+    ascertainment: Ascertainment = Ascertainment()
+    response: Response = Response()
+    isolation: Isolation | None = None
+    liberal_leave: LiberalLeave | None = None
+    quarantine: Quarantine | None = None
+    school_closure: SchoolClosure | None = None
+    school_openings: tuple[SchoolOpening, ...] = ()
+    antivirals: Antivirals | None = None
+
+    def season(self) -> tuple[float, ...]:
+        """The seasonality factor of every day of the run."""
+        return (*self.seasonality, *[1.0] * self.days)[: self.days]

@@ -1,0 +1,123 @@
+"""Vaccines, and the scenario's own vaccination by ranked categories."""
+
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.limits import MAX_DAYS
+from vaxtwin.scenario.value import ByAge, Count, Day, Number, Share, SharesByAge, Value
+
+BoostedGroup = Literal["0-4", "5-18", "19-29", "30-64", "65+", "elementary", "middle", "high"]
+Rank = Annotated[int, Field(ge=0, le=255), Number]
+
+# For the groups that need a second dose of a one-dose vaccine.
+EXTRA_DOSE_DAY = 21
+PROTECTION_WITHOUT_EXTRA_DOSE = 0.7
+
+
+class Regimen(NamedTuple):
+    """Each dose's share of full efficacy on the days after it. The two add up, and last values hold."""
+
+    first: NDArray[np.float64]
+    second: NDArray[np.float64]
+    boost_day: int  # 0: one dose only
+
+
+class Vaccine(Value):
+    """One vaccine: what it does, who may have it, and how much there is."""
+
+    against_infection: Share = 0.4
+    against_infecting: Share = 0.4
+    against_illness: Share = 0.67
+    efficacy_by_age: SharesByAge = (1, 1, 1, 1, 0.6)
+    """Multiplies all three efficacies."""
+    buildup: Annotated[tuple[Share, ...], Field(min_length=1, max_length=MAX_DAYS)] = (
+        *(0, 0.001, 0.005, 0.015, 0.033, 0.061, 0.1, 0.152),
+        *(0.218, 0.301, 0.401, 0.519, 0.658, 0.818, 1),
+    )
+    """Share of full efficacy on each day after the first dose. The last value holds."""
+    boost_day: Day = 0
+    """Days until a second dose is due, where the build-up waits for it; 0 for a one-dose vaccine."""
+    boosted_groups: tuple[BoostedGroup, ...] = ()
+    """Ages and schools that need a second dose of a one-dose vaccine on day 21, and reach 0.7 without it."""
+    barred_by_age: SharesByAge = (0, 0, 0, 0, 0)
+    """Share of each age group that may not have this vaccine."""
+    barred_infants: Share = 0
+    barred_pregnant: bool = False
+    stock: Count | None = None
+    """Doses at the start. If not given: none when there is production, else unlimited."""
+    production: Annotated[tuple[Count, ...], Field(max_length=MAX_DAYS)] = ()
+    """Doses that arrive on each day from day 0."""
+
+    @model_validator(mode="after")
+    def _boosts_within_its_buildup(self) -> Self:
+        if self.boost_day >= len(self.buildup):
+            raise FieldError(("boost_day",), f"must lie within the {len(self.buildup)} days of buildup")
+        return self
+
+    def regimen(self, in_boosted_group: bool) -> Regimen:
+        curve = np.array(self.buildup, dtype=float)
+        if self.boost_day:
+            day = np.arange(curve.size)
+            first = curve[np.minimum(day, self.boost_day)]
+            second = curve[np.minimum(day + self.boost_day, curve.size - 1)] - curve[self.boost_day]
+            return Regimen(first, second, self.boost_day)
+        if in_boosted_group:
+            first = PROTECTION_WITHOUT_EXTRA_DOSE * curve
+            return Regimen(first, curve - first, EXTRA_DOSE_DAY)
+        return Regimen(curve, np.zeros_like(curve), 0)
+
+    @property
+    def starting_stock(self) -> float:
+        if self.stock is not None:
+            return self.stock
+        return 0 if self.production else np.inf
+
+    def arrivals(self, days: int) -> NDArray[np.float64]:
+        """Production on each of the first `days` days."""
+        arrivals = np.zeros(days)
+        arrivals[: len(self.production)] = self.production[:days]
+        return arrivals
+
+
+class RiskGroups(Value):
+    """Who belongs to the categories that a vaccination can rank."""
+
+    essential_workers: Share = 0
+    """Share of the employed."""
+    pregnant: SharesByAge = (0, 0, 0, 0, 0)
+    high_risk: SharesByAge = (0, 0, 0, 0, 0)
+
+
+class Ranks(Value):
+    """Who goes first: 1 is first, 0 gives no rank. A person takes the best rank among their categories."""
+
+    essential_workers: Rank = 0
+    pregnant: Rank = 0
+    infant_households: Rank = 0
+    """Those who live with an infant under six months, the infant left out."""
+    high_risk: Annotated[tuple[Rank, ...], ByAge] = (0, 0, 0, 0, 0)
+    everyone: Annotated[tuple[Rank, ...], ByAge] = (1, 1, 1, 1, 1)
+
+
+class Vaccination(Value):
+    """The scenario's own vaccination. A plan, when one is given, takes its place."""
+
+    before: Literal["none", "full", "prime-same", "prime-random"] = "none"
+    """Doses before day 0: all of them, or the first only, to the campaign's people or to another draw."""
+    campaign: Literal["none", "everywhere", "by-tract"] = "none"
+    """From the response on: everywhere, or in each tract that has had an ascertained case."""
+    willing: Share = 0.7
+    ranks: Ranks = Ranks()
+    later_ranks: Ranks | None = None
+    later_ranks_day: Day | None = None
+    """The day from which `later_ranks` holds."""
+
+    @model_validator(mode="after")
+    def _dates_its_later_ranks(self) -> Self:
+        if (self.later_ranks is None) != (self.later_ranks_day is None):
+            raise FieldError(("later_ranks_day",), "and later_ranks go together: give both or neither")
+        return self

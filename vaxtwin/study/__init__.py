@@ -1,0 +1,1 @@
+"""Whole jobs, their results, and where the work runs."""
