@@ -1,0 +1,298 @@
+"""Draws the people of a census, by the rules of FluTE (Chao et al. 2010).
+
+Each step is one pass that writes straight into the final arrays, so time is linear and little more memory
+is needed than the result takes.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from vaxtwin.machine.compiler import kernel, routine
+from vaxtwin.machine.memory import require_memory
+from vaxtwin.populations.census import Census, us_households
+from vaxtwin.populations.layout import (
+    AGE_MASK,
+    DAYCARE,
+    ELEMENTARY_SCHOOL,
+    HIGH_SCHOOL,
+    LOCAL,
+    MIDDLE_SCHOOL,
+    NEIGHBORHOODS,
+    NO_PLACE,
+    NO_ROLE,
+    PERSON,
+    PLAYGROUP,
+    ROLE_SHIFT,
+    WORKER,
+    People,
+    Population,
+    age_of,
+    role_of,
+)
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.limits import MAX_PEOPLE
+from vaxtwin.scenario.value import AGES, PRESCHOOL, SCHOOL_AGE, SENIOR
+
+COMMUNITY_SIZE = 2000
+HOUSEHOLDS_IN_CLUSTER = 4
+PLAYGROUP_SIZE = 4
+WORK_GROUP_SIZE = 20
+SCHOOLS = PLAYGROUP - HIGH_SCHOOL  # in a community, daycares included
+
+IN_DAYCARE = 14 / 34
+INFANT_SHARE = 0.09923
+IN_ELEMENTARY, IN_MIDDLE, IN_HIGH = 0.36, 0.32, 0.25
+WORKS_IN_HOME_COMMUNITY = 0.25  # of those who work in their home tract, before the rest are spread over it
+
+BYTES_A_PERSON = 36  # at the peak of building
+
+Ints = NDArray[Any]
+Floats = NDArray[np.float64]
+
+
+def require_room(people: int, name: str) -> None:
+    """Refuse a population that is past the limit or cannot fit, before anything is allocated."""
+    if people > MAX_PEOPLE:
+        raise InputError(
+            f"{name} has {people:,} people, but the limit is {MAX_PEOPLE:,}. Use a smaller region."
+        )
+    require_memory(
+        people * BYTES_A_PERSON,
+        f"Building {name} ({people:,} people)",
+        "Use a smaller population or a machine with more memory.",
+    )
+
+
+def build_population(census: Census, seed: int, checksums: dict[str, str]) -> Population:
+    require_room(int(census.housed.sum()), census.name)
+    random = np.random.Generator(np.random.PCG64(seed))
+    communities = np.maximum(1, _rounded(census.housed, COMMUNITY_SIZE))
+    tract_start = _starts(communities)
+    community_tract = np.repeat(np.arange(communities.size, dtype=np.int32), communities)
+
+    records, traits = _house_people(census, tract_start, random)
+    flows = census.flows
+    workers = _assign_days(
+        records, traits, community_tract, tract_start,
+        census.employment, flows.start, flows.work_tract, np.cumsum(flows.workers), random,
+    )  # fmt: skip
+    places = _assign_places(records, traits, workers, random)
+
+    age_index = _number_within_ages(traits)
+    preschoolers = np.flatnonzero(traits & np.uint8(AGE_MASK) == PRESCHOOL)
+    infants = preschoolers[random.random(preschoolers.size) < INFANT_SHARE].astype(np.int32)
+    del preschoolers
+    groups = _list_members(records, community_tract.size * NEIGHBORHOODS, places)
+
+    people = People(records, traits, age_index, infants, *groups, community_tract, tract_start)
+    usual = all(map(np.array_equal, census.households, us_households()))
+    return Population(census.name, people, census.tracts, usual, checksums)
+
+
+def _rounded(count: Ints, size: int) -> Ints:
+    return (count + size // 2) // size
+
+
+def _starts(counts: Ints) -> NDArray[np.int32]:
+    return np.concatenate(([0], np.cumsum(counts))).astype(np.int32)
+
+
+def _house_people(census: Census, tract_start: Ints, random: Generator) -> tuple[Ints, Ints]:
+    households = census.households
+    # Room for everyone to live alone. The part that is never written takes no memory.
+    kinds = np.empty(census.housed.sum() + tract_start[-1], np.int32)
+    household_start, people = _draw_households(
+        kinds, census.housed, tract_start, households.sizes, np.cumsum(households.shares), random
+    )
+    records, traits = np.zeros(people, PERSON), np.zeros(people, np.uint8)
+    _move_in(records, traits, kinds, household_start, households.members, households.sizes, random)
+    return records, traits
+
+
+@routine
+def _below(random: Generator, count: int) -> int:
+    return int(random.random() * count)
+
+
+@routine
+def _pick(random: Generator, cumulative: Floats, first: int, end: int) -> int:
+    """An index from `first` up to `end`, in proportion to the weights whose running sum is given."""
+    before = cumulative[first - 1] if first else 0.0
+    drawn = before + random.random() * (cumulative[end - 1] - before)
+    last = end - 1
+    while first < last:
+        middle = (first + last) // 2
+        if cumulative[middle] > drawn:
+            last = middle
+        else:
+            first = middle + 1
+    return first
+
+
+@kernel
+def _draw_households(
+    kinds: Ints, residents: Ints, tract_start: Ints, sizes: Ints, cumulative: Floats, random: Generator
+) -> tuple[Ints, int]:
+    """Fill `kinds`. Gives where each community's households start, and how many people there are."""
+    household_start = np.zeros(tract_start[-1] + 1, np.int64)
+    household = people = 0
+    for tract in range(residents.size):
+        unplaced = residents[tract]
+        for community in range(tract_start[tract], tract_start[tract + 1]):
+            quota, placed = unplaced / (tract_start[tract + 1] - community), 0
+            while placed < quota:
+                kinds[household] = _pick(random, cumulative, 0, cumulative.size)
+                placed += sizes[kinds[household]]
+                household += 1
+            household_start[community + 1] = household
+            unplaced -= placed
+            people += placed
+    return household_start, people
+
+
+@kernel
+def _move_in(
+    records: Ints,
+    traits: Ints,
+    kinds: Ints,
+    household_start: Ints,
+    members: Ints,
+    sizes: Ints,
+    random: Generator,
+) -> None:
+    """Give everyone an age, a household, a cluster and a neighborhood."""
+    person = 0
+    for community in range(household_start.size - 1):
+        end = household_start[community + 1]
+        for first_household in range(household_start[community], end, HOUSEHOLDS_IN_CLUSTER):
+            cluster = person
+            for kind in kinds[first_household : min(first_household + HOUSEHOLDS_IN_CLUSTER, end)]:
+                household = person
+                neighborhood = NEIGHBORHOODS * community + _below(random, NEIGHBORHOODS)
+                for age in range(AGES):
+                    for _ in range(members[kind, age]):
+                        traits[person] = age
+                        record = records[person]
+                        record.home_neighborhood = record.day_neighborhood = neighborhood
+                        record.household_offset = person - household
+                        record.household_size = sizes[kind]
+                        record.cluster_offset = person - cluster
+                        person += 1
+            for member in range(cluster, person):
+                records[member].cluster_size = person - cluster
+
+
+@routine
+def _childs_role(age: int, neighborhood: int, random: Generator) -> int:
+    drawn = random.random()
+    if age == PRESCHOOL:
+        return DAYCARE + neighborhood if drawn < IN_DAYCARE else PLAYGROUP
+    if drawn < IN_ELEMENTARY:
+        return ELEMENTARY_SCHOOL + neighborhood // 2
+    if drawn < IN_ELEMENTARY + IN_MIDDLE:
+        return MIDDLE_SCHOOL
+    return HIGH_SCHOOL if drawn < IN_ELEMENTARY + IN_MIDDLE + IN_HIGH else NO_ROLE
+
+
+@kernel
+def _assign_days(
+    records: Ints,
+    traits: Ints,
+    community_tract: Ints,
+    tract_start: Ints,
+    employment: Floats,
+    flow_start: Ints,
+    work_tract: Ints,
+    cumulative_flow: Floats,
+    random: Generator,
+) -> Ints:
+    """Give everyone a role and a daytime neighborhood. Gives how many work in each community."""
+    workers = np.zeros(community_tract.size, np.int64)
+    for person in range(traits.size):
+        record, age, role = records[person], traits[person], NO_ROLE
+        home = day = record.home_neighborhood // NEIGHBORHOODS
+        home_tract = tract = community_tract[home]
+        if age <= SCHOOL_AGE:
+            role = _childs_role(age, record.home_neighborhood % NEIGHBORHOODS, random)
+        elif age < SENIOR and random.random() < employment[home_tract]:
+            role = WORKER
+            first, end = flow_start[home_tract], flow_start[home_tract + 1]
+            if first < end:
+                tract = work_tract[_pick(random, cumulative_flow, first, end)]
+            if tract != home_tract or random.random() >= WORKS_IN_HOME_COMMUNITY:
+                day = tract_start[tract] + _below(random, tract_start[tract + 1] - tract_start[tract])
+            record.day_neighborhood = NEIGHBORHOODS * day + _below(random, NEIGHBORHOODS)
+            workers[day] += 1
+        traits[person] = age | role << ROLE_SHIFT | (LOCAL if day == home else 0)
+    return workers
+
+
+def _assign_places(records: Ints, traits: Ints, workers: Ints, random: Generator) -> int:
+    """Number the schools, then the work groups, then the playgroups. Gives the number of places."""
+    first_work_group = NO_PLACE + 1 + SCHOOLS * workers.size
+    work_start = first_work_group + _starts(np.maximum(1, _rounded(workers, WORK_GROUP_SIZE)))
+    return _join_places(records, traits, work_start, random)
+
+
+@kernel
+def _join_places(records: Ints, traits: Ints, work_start: Ints, random: Generator) -> int:
+    places = work_start[-1]
+    playgroup = np.zeros((work_start.size - 1) * NEIGHBORHOODS, np.int64)  # the one being filled
+    vacancies = np.zeros(playgroup.size, np.int64)
+    for person in range(traits.size):
+        record, role = records[person], role_of(traits[person])
+        neighborhood = record.day_neighborhood
+        community = neighborhood // NEIGHBORHOODS
+        if role == WORKER:
+            first = work_start[community]
+            record.place = first + _below(random, work_start[community + 1] - first)
+        elif role == PLAYGROUP:
+            if vacancies[neighborhood] == 0:
+                playgroup[neighborhood], vacancies[neighborhood] = places, PLAYGROUP_SIZE
+                places += 1
+            record.place = playgroup[neighborhood]
+            vacancies[neighborhood] -= 1
+        elif role != NO_ROLE:
+            record.place = NO_PLACE + SCHOOLS * community + role
+    return places
+
+
+@kernel
+def _number_within_ages(traits: Ints) -> Ints:
+    age_index, seen = np.empty(traits.size, np.int32), np.zeros(AGES, np.int64)
+    for person in range(traits.size):
+        age = age_of(traits[person])
+        age_index[person] = seen[age]
+        seen[age] += 1
+    return age_index
+
+
+def _list_members(records: Ints, neighborhoods: int, places: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """`members`, and the starts of home neighborhoods, day neighborhoods and places in it."""
+    people = records.size
+    members = np.empty(2 * people + np.count_nonzero(records["place"]), np.int32)
+    home_start = _sort_into(members, 0, records["home_neighborhood"], 0, neighborhoods)
+    day_start = _sort_into(members, people, records["day_neighborhood"], 0, neighborhoods)
+    place_start = _sort_into(members, 2 * people, records["place"], NO_PLACE + 1, places)
+    return members, home_start, day_start, place_start
+
+
+@kernel
+def _sort_into(members: Ints, offset: int, group_of: Ints, first_group: int, groups: int) -> Ints:
+    """A counting sort of people by group, leaving out groups before the first. Gives each group's start."""
+    start = np.zeros(groups + 1, np.int32)
+    for group in group_of:
+        start[group] += group >= first_group
+    for group in range(groups + 1):
+        offset += start[group]
+        start[group] = offset
+    # Each entry is now its group's end. Filling from the back moves it to the group's start.
+    for person in range(group_of.size - 1, -1, -1):
+        group = group_of[person]
+        if group >= first_group:
+            start[group] -= 1
+            members[start[group]] = person
+    return start

@@ -1,0 +1,80 @@
+"""What is known of a region before its people are drawn: tracts, employment, commuting and households."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vaxtwin.scenario.value import AGES
+
+DATA = Path(__file__).with_name("data")
+US_HOUSEHOLDS_FILE = DATA / "us-households.csv"
+SMALLEST_TRACT = 500  # a tract with fewer residents gets nobody, but still receives workers
+
+
+class Households(NamedTuple):
+    """The kinds of household, and how common each is."""
+
+    members: NDArray[np.int64]  # [kind, age group]
+    shares: NDArray[np.float64]
+
+    @property
+    def sizes(self) -> NDArray[np.int64]:
+        return self.members.sum(axis=1)
+
+    @property
+    def age_shares(self) -> NDArray[np.float64]:
+        people = self.shares @ self.members
+        return people / people.sum()
+
+
+class Flows(NamedTuple):
+    """Commuters, as the rows of a sparse matrix from home tract to work tract."""
+
+    start: NDArray[np.int64]  # by home tract, into the other two
+    work_tract: NDArray[np.int32]
+    workers: NDArray[np.float64]
+
+    @property
+    def home_tract(self) -> NDArray[np.int64]:
+        return np.repeat(np.arange(self.start.size - 1), np.diff(self.start))
+
+
+@cache
+def us_households() -> Households:
+    table = np.loadtxt(US_HOUSEHOLDS_FILE, delimiter=",", skiprows=1)
+    return Households(table[:, :AGES].astype(np.int64), table[:, AGES] / table[:, AGES].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """Every array has one entry a tract."""
+
+    name: str
+    tracts: NDArray[Any]  # TRACT
+    residents: NDArray[np.int64]
+    latitude: NDArray[np.float64]
+    longitude: NDArray[np.float64]
+    employment: NDArray[np.float64]
+    """The employed share of the residents of working age."""
+    flows: Flows
+    households: Households = field(default_factory=us_households)
+    names: tuple[str, ...] = ()
+    """What the user calls each tract, where a code is not its name."""
+
+    @property
+    def housed(self) -> NDArray[np.int64]:
+        """The residents who will be built."""
+        return np.where(self.residents >= SMALLEST_TRACT, self.residents, 0)
+
+
+def gather_flows(tracts: int, home: NDArray[Any], work: NDArray[Any], workers: NDArray[Any]) -> Flows:
+    """Flows from rows of tract numbers in any order. Rows that repeat a pair are added."""
+    used = workers > 0
+    pairs, pair_of_row = np.unique(home[used].astype(np.int64) * tracts + work[used], return_inverse=True)
+    start = np.searchsorted(pairs, np.arange(tracts + 1) * tracts)
+    totals = np.bincount(pair_of_row, workers[used]).astype(np.float64)
+    return Flows(start, (pairs % tracts).astype(np.int32), totals)
