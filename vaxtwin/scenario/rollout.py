@@ -1,5 +1,6 @@
-"""When a plan's doses are given. The agents and the twin share this schedule."""
+"""When a plan's doses are given. Every model with a roll-out shares this schedule."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from vaxtwin.scenario.value import AGE_GROUPS
 
 
 class Schedule(NamedTuple):
-    """People who have had each dose, as [row, age]. Row d is the start of day d, the last the end."""
+    """People who have had each dose, as [row, group]. Row d is the start of day d, the last the end."""
 
     first: NDArray[np.int64]
     second: NDArray[np.int64]
@@ -28,15 +29,15 @@ def plan_regimens(scenario: Scenario) -> list[Regimen]:
     return [vaccine.regimen(age in vaccine.boosted_groups) for age in AGE_GROUPS]
 
 
-def plan_space(scenario: Scenario, people: ArrayLike) -> PlanSpace:
-    """Plans by age, for the scenario's coverage or for as many as its vaccine's doses can serve."""
+def plan_space(scenario: Scenario, people: ArrayLike, groups: Sequence[str] = AGE_GROUPS) -> PlanSpace:
+    """Plans by group, for the scenario's coverage or for as many as its vaccine's doses can serve."""
     sizes = np.asarray(people, dtype=float)
     vaccine = scenario.vaccines[0]
     doses = vaccine.starting_stock
     if scenario.delay != "pre":
         doses += vaccine.arrivals(scenario.days).sum()
     served = doses / (2 if vaccine.boost_day else 1)
-    return PlanSpace(AGE_GROUPS, tuple(sizes), float(min(scenario.coverage * sizes.sum(), served)))
+    return PlanSpace(tuple(groups), tuple(sizes), float(min(scenario.coverage * sizes.sum(), served)))
 
 
 def set_aside_by_plans(scenario: Scenario) -> list[str]:
@@ -53,15 +54,17 @@ def set_aside_by_plans(scenario: Scenario) -> list[str]:
     return [note for note, applies in notes.items() if applies]
 
 
-def schedule(scenario: Scenario, people: ArrayLike, plan: Plan) -> Schedule:
+def schedule(
+    scenario: Scenario, people: ArrayLike, plan: Plan, groups: Sequence[str] = AGE_GROUPS
+) -> Schedule:
     """Give a plan's doses as early as the delay, the stock and the daily cap allow.
 
-    All ages advance together, and second doses that are due go before new first doses.
+    All groups advance together, and second doses that are due go before new first doses.
     """
     # Rounded down, so that a plan within the supply never takes a dose more. 0.29 x 100 is still 29.
     wanted = np.floor(plan * np.asarray(people) + 1e-7).astype(np.int64)
     vaccine = scenario.vaccines[0]
-    boosted = np.array([bool(vaccine.boost_day) or age in vaccine.boosted_groups for age in AGE_GROUPS])
+    boosted = np.array([bool(vaccine.boost_day) or group in vaccine.boosted_groups for group in groups])
     first = np.zeros((scenario.days + 1, wanted.size), np.int64)
     second = np.zeros_like(first)
     stock = vaccine.starting_stock

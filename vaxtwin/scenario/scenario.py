@@ -17,6 +17,7 @@ from vaxtwin.scenario.measures import (
     SchoolClosure,
     SchoolOpening,
 )
+from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import RiskGroups, Vaccination, Vaccine
 from vaxtwin.scenario.value import Amount, Count, Day, Number, Seed, Share, Value
 
@@ -66,6 +67,9 @@ class Scenario(Value):
     school_closure: SchoolClosure | None = None
     school_openings: tuple[SchoolOpening, ...] = ()
     antivirals: Antivirals | None = None
+
+    # One table for each of the smaller models. Without its table a model has its paper's values.
+    siv: Siv | None = None
 
     def season(self) -> tuple[float, ...]:
         """The seasonality factor of every day of the run."""

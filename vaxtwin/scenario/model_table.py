@@ -1,0 +1,79 @@
+"""What the scenario tables of the `siv`, `districts`, `sir` and `network` models have in common."""
+
+from collections.abc import Sized
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import AfterValidator, Field
+
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.limits import MAX_GROUPS
+from vaxtwin.scenario.value import Amount, Number, Share, Value
+
+
+def _all_different(labels: tuple[str, ...]) -> tuple[str, ...]:
+    for place, label in enumerate(labels):
+        if label in labels[:place]:
+            raise ValueError(f"lists {label!r} twice: give each a name of its own")
+    return labels
+
+
+Labels = Annotated[
+    tuple[str, ...], Field(min_length=1, max_length=MAX_GROUPS), AfterValidator(_all_different)
+]
+Amounts = Annotated[tuple[Amount, ...], Field(min_length=1, max_length=MAX_GROUPS)]
+Shares = Annotated[tuple[Share, ...], Field(min_length=1, max_length=MAX_GROUPS)]
+Matrix = Annotated[tuple[Amounts, ...], Field(min_length=1, max_length=MAX_GROUPS)]
+Rate = Annotated[float, Field(gt=0, le=10), Number]
+
+
+class ModelTable(Value):
+    """The parameters of one model, under that model's name. Other models pass it by."""
+
+
+class CaseCosts(Value):
+    """Costs and deaths for a model whose ages are its own. Each list has one value for each of its ages."""
+
+    dose: Amount
+    """The cost of one dose."""
+    case: Amounts
+    """The cost of one case."""
+    fatality: Shares
+    """Share of cases that die."""
+    death: Amounts
+    """The cost of one death."""
+    years_lost: Amounts
+    """Years of life lost with one death."""
+    symptomatic_share: Share = 1.0
+    """Share of infections that become cases."""
+
+    def require_ages(self, ages: Sized, place: tuple[str, ...]) -> None:
+        for key in ("case", "fatality", "death", "years_lost"):
+            require_count((*place, key), getattr(self, key), len(ages), "age")
+
+    def burden(self, infections_by_age: ArrayLike, doses: float) -> dict[str, Any]:
+        """Cost, cases, deaths and years of life lost."""
+        cases = self.symptomatic_share * np.asarray(infections_by_age)
+        deaths = cases * self.fatality
+        return {
+            "cost": self.dose * doses + (cases * self.case + deaths * self.death).sum(),
+            "cases": cases.sum(),
+            "deaths": deaths.sum(),
+            "yll": (deaths * self.years_lost).sum(),
+        }
+
+
+def require_count(place: tuple[str | int, ...], values: Sized, count: int, each: str) -> None:
+    if len(values) != count:
+        raise FieldError(place, f"needs {count} values, one for each {each}, but has {len(values)}")
+
+
+def require_shape(
+    place: tuple[str, ...], matrix: Matrix, rows: tuple[int, str], columns: tuple[int, str]
+) -> None:
+    """`rows` and `columns` each give a count and what is counted."""
+    if len(matrix) != rows[0]:
+        raise FieldError(place, f"needs {rows[0]} rows, one for each {rows[1]}, but has {len(matrix)}")
+    for number, row in enumerate(matrix):
+        require_count((*place, number), row, *columns)
