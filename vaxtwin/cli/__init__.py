@@ -1,1 +1,114 @@
-"""The command line: arguments in, progress and tables out."""
+"""Arguments in, progress and tables out.
+
+A command is the function of its own name in the module of its own name. All of them are imported for
+`--help`, so they import the rest of the package inside that function. `simulate.py` is the one to copy.
+"""
+
+import errno
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from vaxtwin import __version__
+from vaxtwin.cli.interrupt import INTERRUPTED, enforce_ctrl_c
+from vaxtwin.cli.output import tell
+from vaxtwin.scenario.errors import InputError
+
+COMMANDS = (
+    "compare",
+    "simulate",
+    "calibrate",
+    "optimize",
+    "study",
+    "priorities",
+    "population",
+    "flute",
+    "init",
+    "report",
+)
+FAILED, BAD_INPUT = 1, 2
+BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and give its exit code. Without `arguments` it takes charge of the process."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        enforce_ctrl_c()
+        # Set before numpy loads: the cores are for replicates, and BLAS would start a thread on each.
+        for variable in BLAS_THREADS:
+            os.environ.setdefault(variable, "1")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+        code = _run(list(arguments) or ["--help"])
+    if code == INTERRUPTED:
+        tell("Stopped.")
+    return code
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+    )
+    app.callback()(_vaxtwin)
+    for name in COMMANDS:
+        if find_spec(f"{__name__}.{name}"):
+            app.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
+    return app
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        command = typer.main.get_command(build_app())
+        return command.main(arguments, prog_name="vaxtwin", standalone_mode=False) or 0
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except InputError as error:
+        return _fail(BAD_INPUT, str(error))
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        hint = f" See '{context.command_path} --help'." if context else ""
+        message = error.format_message()
+        return _fail(error.exit_code, message + ("" if message.endswith((".", "?", ")")) else ".") + hint)
+    except OSError as error:
+        return _fail(FAILED, _describe(error))
+    except MemoryError:
+        return _fail(FAILED, "Memory ran out. Ask for fewer workers or replicates, or a smaller population.")
+
+
+def _fail(code: int, message: str) -> int:
+    tell(f"Error: {message}")
+    return code
+
+
+def _describe(error: OSError) -> str:
+    place = f"{error.filename}: " if error.filename else ""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return f"{place}the disk is full. Free some space and run the same command again."
+    return f"{place}{error.strerror or error}"
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"vaxtwin {__version__}")
+        raise typer.Exit
+
+
+def _vaxtwin(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Who should get scarce vaccine: a fast agent model, its SEIR twin, and a search on both.
+
+    Start with 'vaxtwin compare'.
+    """

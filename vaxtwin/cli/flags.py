@@ -1,0 +1,85 @@
+"""The arguments that commands share, and the scenario that they add up to."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from vaxtwin.scenario.errors import FieldError, InputError
+from vaxtwin.scenario.limits import MAX_REPLICATES, MAX_WORKERS
+
+if TYPE_CHECKING:
+    from vaxtwin.scenario.scenario import Scenario
+
+ScenarioFile = Annotated[
+    Path | None,
+    Argument(
+        metavar="SCENARIO",
+        show_default=False,
+        help="A TOML scenario or a FluTE configuration. Flags override it. Without one: the base case.",
+    ),
+]
+Population = Annotated[
+    str | None,
+    Option("--population", metavar="NAME|PATH", help="city, town, village, or a path up to -tracts.dat."),
+]
+R0 = Annotated[float | None, Option("--r0", metavar="R0", help="The basic reproduction number.")]
+Coverage = Annotated[
+    float | None, Option("--coverage", metavar="SHARE", help="The supply, as a share of people from 0 to 1.")
+]
+Delay = Annotated[
+    str | None, Option("--delay", metavar="DAYS|pre", help="The day on which a plan starts, or pre.")
+]
+Seed = Annotated[
+    int | None, Option("--seed", metavar="N", help="Draws epidemics and searches, never the population.")
+]
+Replicates = Annotated[
+    int | None, Option("--replicates", metavar="N", min=1, max=MAX_REPLICATES, help="Runs of each plan.")
+]
+ModelName = Annotated[str, Option("--model", metavar="NAME", help="The model to use.")]
+Plan = Annotated[
+    str | None, Option("--plan", metavar="SHARES", help="The share of each group to vaccinate: 1,1,0.09,0,0.")
+]
+Workers = Annotated[
+    int | None,
+    Option("--workers", metavar="N", min=1, max=MAX_WORKERS, help="Cores to use; all if not given."),
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run the replicates on this Dask scheduler.")
+]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder for the results.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results in that folder.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+
+
+def scenario_from(file: Path | None, **flags: Any) -> "Scenario":
+    """The file's scenario, or the base case, changed by the flags that were given. Keys are its fields."""
+    from vaxtwin.scenario.scenario import Scenario
+
+    if file is None:
+        return with_flags(Scenario(), **flags)
+    from vaxtwin.formats.scenario_file import load_scenario
+
+    return with_flags(load_scenario(file), **flags)
+
+
+def with_flags(scenario: "Scenario", **flags: Any) -> "Scenario":
+    given = {name: value for name, value in flags.items() if value is not None}
+    if "r0" in given:
+        given.setdefault("beta", None)  # A file's beta would silently outrank the flag.
+    try:
+        return scenario.replace(**given)
+    except FieldError as error:
+        name = str(error.path[0]) if error.path else ""
+        if name not in given:
+            raise
+        also = ". Give a number of days, or pre." if name == "delay" else ""
+        raise InputError(f"--{name.replace('_', '-')}: {error.problem}{also}") from None
+
+
+def parse_numbers(text: str, flag: str) -> list[float]:
+    """Numbers between commas or spaces, with or without the brackets of a printed list."""
+    try:
+        return [float(word) for word in text.strip().strip("[]()").replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"{flag}: should be numbers between commas, but is {text!r:.80}") from None

@@ -1,0 +1,33 @@
+"""How many cores this process may really use."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+
+def available_cores(root: Path = Path("/")) -> int:
+    """The cores of this process's affinity, or fewer if a control group rations its CPU time."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, min([allowed, *map(math.ceil, _quotas(root))]))
+
+
+def _quotas(root: Path) -> Iterator[float]:
+    """Cores' worth of time that the process's control groups and their parents allow, in both versions."""
+    groups = {Path()}
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or "cpu" in controllers.split(","):
+                group = Path(path.lstrip("/"))
+                groups |= {group, *group.parents}
+    mount = root / "sys/fs/cgroup"
+    for group in groups:
+        with suppress(OSError, ValueError):  # Without a limit, the quota is the word "max".
+            quota, period = map(int, (mount / group / "cpu.max").read_text().split())
+            yield quota / period
+        with suppress(OSError, ValueError):
+            quota = int((mount / "cpu" / group / "cpu.cfs_quota_us").read_text())
+            if quota > 0:
+                yield quota / int((mount / "cpu" / group / "cpu.cfs_period_us").read_text())

@@ -1,0 +1,239 @@
+"""Results folders: tidy tables and a `run.json` that says how to make them again.
+
+with results_folder(out, Run("compare", scenario, settings), overwrite=overwrite) as folder:
+    ...  # the work: a folder that cannot take its results has been refused by now
+    write_csv(folder.draft / "plans.csv", plans)
+# The files are now in folder.path. After an error or Ctrl-C, nothing has changed.
+"""
+
+import hashlib
+import itertools
+import json
+import platform
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from glob import escape
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from vaxtwin import __version__
+from vaxtwin.formats.text import read_text
+from vaxtwin.formats.writing import checksum, write_json
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.scenario import Scenario
+
+FORMAT = 1
+RUN_FILE = "run.json"
+DEFAULT_PARENT = Path("results")
+LOCK, DRAFT = ".vaxtwin-lock", ".vaxtwin-draft"
+RESULT_SUFFIXES = (".csv", ".html", ".json", ".png", ".svg")
+PACKAGES = ("numpy", "numba", "scipy", "pandas", "networkx", "pydantic", "PyNomadBBO")
+
+
+@dataclass(frozen=True)
+class Run:
+    """What was asked for. Two runs with one fingerprint give the same results."""
+
+    command: str
+    scenario: Scenario
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Every option that changes results, as JSON can hold it. The number of workers is not one."""
+    other_inputs: Mapping[str, str] = field(default_factory=dict)
+    """Checksums, by path, of files that were read but that the scenario does not name."""
+
+    @cached_property
+    def inputs(self) -> dict[str, str]:
+        return {**input_checksums(self.scenario), **self.other_inputs}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        asked = (__version__, self.command, self.scenario.model_dump(mode="json"), self.settings, self.inputs)
+        return hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()
+
+    def record(self) -> dict[str, Any]:
+        """The contents of `run.json`, but for the list of files."""
+        return {
+            "format": FORMAT,
+            "command": self.command,
+            "fingerprint": self.fingerprint,
+            "scenario": self.scenario.model_dump(mode="json"),
+            "settings": dict(self.settings),
+            "seeds": {"seed": self.scenario.seed, "population_seed": self.scenario.population_seed},
+            "inputs": self.inputs,
+            "versions": _versions(),
+        }
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A folder that this process alone may write to."""
+
+    path: Path
+    run: Run
+    details: dict[str, Any] = field(default_factory=dict)
+    """Further keys for `run.json`."""
+
+    @property
+    def draft(self) -> Path:
+        """Where files wait until all of them are written."""
+        return self.path / DRAFT
+
+    def publish(self) -> None:
+        """Put the draft's files in the place of those that the folder's last run wrote."""
+        files = sorted(entry.name for entry in self.draft.iterdir())
+        write_json(self.draft / RUN_FILE, {**self.run.record(), **self.details, "files": files})
+        old = [RUN_FILE, *_stored(self.path).get("files", [])]
+        replaced = self.draft / DRAFT
+        replaced.mkdir()
+        # Names come from the listing, so that an edited run.json cannot point outside its folder.
+        leaving = [entry.name for entry in self.path.iterdir() if entry.name in (*old, *files)]
+        moves = [(self.path / name, replaced / name) for name in sorted(leaving, key=RUN_FILE.__ne__)]
+        moves += [(self.draft / name, self.path / name) for name in (*files, RUN_FILE)]
+        with ExitStack() as undo:
+            for source, target in moves:
+                undo.callback(_move_back, source, target)
+                source.rename(target)
+            undo.pop_all()
+        shutil.rmtree(replaced)
+
+
+@contextmanager
+def results_folder(out: str | Path | None, run: Run, *, overwrite: bool = False) -> Iterator[Folder]:
+    """Claim a folder, and publish its draft if the block succeeds. Without `out`, it is under `results`."""
+    with claim_folder(out, run, overwrite=overwrite) as folder:
+        yield folder
+        folder.publish()
+
+
+@contextmanager
+def claim_folder(out: str | Path | None, run: Run, *, overwrite: bool = False) -> Iterator[Folder]:
+    """Lock a folder that is new, or holds this run's results, or may be overwritten."""
+    folder = Folder(_default_path(run, overwrite) if out is None else Path(out).expanduser(), run)
+    with _locked(folder.path):
+        obstacle = None if overwrite else _obstacle(folder.path, run)
+        if obstacle:
+            raise InputError(f"{folder.path}: {obstacle}. Choose another folder, or add --overwrite.")
+        shutil.rmtree(folder.draft, ignore_errors=True)  # left by a run that was killed
+        try:
+            folder.draft.mkdir()
+            yield folder
+        finally:
+            shutil.rmtree(folder.draft, ignore_errors=True)
+
+
+def read_run(folder: str | Path) -> dict[str, Any]:
+    """A results folder's `run.json`."""
+    path = Path(folder, RUN_FILE)
+    if not path.is_file():
+        raise InputError(f"{folder}: has no {RUN_FILE}. Give a folder that a command wrote its results to.")
+    try:
+        record = json.loads(read_text(path))
+        newer = record["format"] > FORMAT
+        missing = {"command", "scenario", "settings"} - record.keys()
+    except (ValueError, KeyError, TypeError, RecursionError):
+        newer, missing = False, {"format"}
+    if newer:
+        raise InputError(f"{path}: has format {record['format']}, from a later release. Upgrade vaxtwin.")
+    if missing:
+        raise InputError(f"{path}: is damaged. Restore it from a copy, or make the results again.")
+    return record
+
+
+def holds(path: Path, run: Run) -> bool:
+    """Whether a folder's results are this run's."""
+    return _stored(path).get("fingerprint") == run.fingerprint
+
+
+def input_checksums(scenario: Scenario) -> dict[str, str]:
+    """The SHA-256 of the population's files, and of every file that another value of the scenario names."""
+    prefix = Path(scenario.population.removesuffix("-tracts.dat")).expanduser()
+    tables = ("tracts", "employment", "wf", "wf-*")
+    paths = [path for table in tables for path in prefix.parent.glob(f"{escape(prefix.name)}-{table}.dat")]
+    paths += [Path(text).expanduser() for text in _texts(scenario.model_dump(exclude={"name"}))]
+    checksums = {}
+    for path in sorted(paths):
+        with suppress(OSError, ValueError):  # Whoever reads the file says what is wrong with it.
+            if path.is_file():
+                checksums[str(path)] = checksum(path)
+    return checksums
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+def _versions() -> dict[str, str]:
+    versions = {"vaxtwin": __version__, "python": platform.python_version()}
+    for package in PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions
+
+
+def _stored(path: Path) -> dict[str, Any]:
+    with suppress(InputError):
+        return read_run(path)
+    return {}
+
+
+def _obstacle(path: Path, run: Run) -> str | None:
+    if holds(path, run) or not path.exists():
+        return None
+    if (path / RUN_FILE).exists():
+        return "holds the results of another scenario, command or release"
+    at_risk = sorted(entry.name for entry in path.iterdir() if entry.suffix.lower() in RESULT_SUFFIXES)
+    return f"holds files that results could replace, such as {at_risk[0]}" if at_risk else None
+
+
+def _default_path(run: Run, overwrite: bool) -> Path:
+    """`results/COMMAND`, or `COMMAND-2` and so on where that holds other results."""
+    if overwrite:
+        return DEFAULT_PARENT / run.command
+    for earlier in sorted(DEFAULT_PARENT.glob(f"{run.command}*")):
+        if holds(earlier, run):
+            return earlier
+    names = itertools.chain([run.command], (f"{run.command}-{number}" for number in itertools.count(2)))
+    return next(
+        path for name in names if not (path := DEFAULT_PARENT / name).is_file() and not _obstacle(path, run)
+    )
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Make and lock a folder. Folders made here are removed again if they stay empty."""
+    lock = FileLock(path / LOCK, blocking=False)
+    try:
+        made = [folder for folder in (path, *path.parents) if not folder.exists()]
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{path}: another run is writing there. Wait for it, or choose another folder."
+        ) from None
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{path}: cannot hold results: {cause}. Choose another folder.") from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            (path / LOCK).unlink()
+        lock.release()
+        with suppress(OSError):
+            for folder in made:
+                folder.rmdir()
+
+
+def _move_back(source: Path, target: Path) -> None:
+    if not source.exists():
+        target.rename(source)

@@ -1,0 +1,51 @@
+"""The models, by name. Each builder imports its model, so that using one never loads the others."""
+
+from collections.abc import Callable
+
+from vaxtwin.scenario.errors import InputError, suggest
+from vaxtwin.scenario.model import Model, Progress, Runner, no_progress, run_in_turn
+from vaxtwin.scenario.scenario import Scenario
+
+
+def _agents(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
+    from vaxtwin.abm.model import AgentModel
+
+    return AgentModel(scenario)
+
+
+def _twin(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
+    from vaxtwin.abm.model import AgentModel
+    from vaxtwin.calibrate.baseline import fit_baseline
+
+    return fit_baseline(AgentModel(scenario), runner=runner, progress=progress).model(scenario)
+
+
+def _vaccine_aware_twin(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
+    from vaxtwin.abm.model import AgentModel
+    from vaxtwin.calibrate.baseline import fit_baseline
+    from vaxtwin.calibrate.vaccine_aware import fit_vaccine_aware
+
+    agents = AgentModel(scenario)
+    baseline = fit_baseline(agents, runner=runner, progress=progress)
+    fit = fit_vaccine_aware(agents, baseline, agents.objectives, runner=runner, progress=progress)
+    return fit.model(scenario)
+
+
+MODELS: dict[str, Callable[[Scenario, Runner, Progress], Model]] = {
+    "abm": _agents,
+    "ode": _twin,
+    "ode-vaccine-aware": _vaccine_aware_twin,
+}
+
+
+def check_model_name(name: str) -> None:
+    if name not in MODELS:
+        raise InputError(f"model: there is no model {name!r:.80}. {suggest(str(name), MODELS)}")
+
+
+def build_model(
+    name: str, scenario: Scenario, *, runner: Runner = run_in_turn, progress: Progress = no_progress
+) -> Model:
+    """The named model of a scenario. The runner is for the agents that a twin is first fitted to."""
+    check_model_name(name)
+    return MODELS[name](scenario, runner, progress)
