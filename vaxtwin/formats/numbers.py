@@ -1,0 +1,60 @@
+"""Numbers as people write them: `1,234.5`, `1.234,5`, `1 234`, `30%`."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+MISSING = frozenset(
+    ("", "x", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", ".", "..", "?")
+)
+
+_GAPS = " '’\u00a0\u202f\u2009"
+_GROUPED = {
+    decimal: re.compile(
+        rf"(?P<sign>[+-]?)(?=[{decimal}]?\d)"
+        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<gap>[{group}{_GAPS}])(?:\d{{3}}(?P=gap))*\d{{3}}"
+        rf"|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}})"  # lakhs and crores
+        rf"(?:[{decimal}](?P<fraction>\d*))?(?P<exponent>[eE][+-]?\d{{1,3}})?\s?(?P<percent>%?)",
+        re.ASCII,
+    )
+    for decimal, group in (".,", ",.")
+}
+_PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " "})
+
+
+class Exact(str):
+    """A number from a workbook's cell. Its point is a decimal point, whatever the table's texts use."""
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in MISSING
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark that makes it a number. Only `1,234` and `1.234` have two."""
+    if isinstance(cell, Exact):
+        return dict.fromkeys(".,", float(cell))
+    found = {}
+    cell = cell.translate(_PLAIN)
+    for decimal, pattern in _GROUPED.items():
+        if match := pattern.fullmatch(cell):
+            whole = re.sub(r"\D", "", match["whole"]) if match["gap"] or "," in cell else match["whole"]
+            digits = (
+                f"{match['sign']}{whole.replace('.', '')}.{match['fraction'] or 0}{match['exponent'] or ''}"
+            )
+            value = float(Decimal(digits).scaleb(-2)) if match["percent"] else float(digits)
+            if math.isfinite(value):
+                found[decimal] = value
+    return found
+
+
+def is_number(cell: str) -> bool:
+    return bool(readings(cell))
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that the cells show beyond doubt, if they show just one."""
+    marked = {cell for cell in cells if "." in cell or "," in cell}
+    marks = {mark for found in map(readings, marked) if len(found) == 1 for mark in found}
+    return marks.pop() if len(marks) == 1 else None

@@ -1,0 +1,111 @@
+"""Writing result files whole or not at all, and reading our own tables back."""
+
+import csv
+import hashlib
+import io
+import json
+import math
+import os
+import re
+import secrets
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vaxtwin.formats.text import PathLike, read_bytes
+from vaxtwin.scenario.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A spreadsheet runs a cell that starts so. Text that already has apostrophes before it gets one more.
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+def write_whole(path: PathLike, content: str | bytes) -> None:
+    """Replace a file in one step, making its folder if need be. Text is written as UTF-8."""
+    data = content.encode() if isinstance(content, str) else content
+    file = Path(path).expanduser()
+    try:
+        if file.exists() and not file.is_file():  # Such as /dev/stdout, which must not be replaced.
+            file.write_bytes(data)
+            return
+        file = file.resolve()
+        file.parent.mkdir(parents=True, exist_ok=True)
+        draft = file.with_name(f".{secrets.token_hex(8)}.part")
+        try:
+            with draft.open("xb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            draft.replace(file)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another place.") from None
+
+
+def write_csv(path: PathLike, frame: "pd.DataFrame") -> None:
+    """Write a table without its index. Text that a spreadsheet would run gets an apostrophe before it."""
+    guarded = frame.rename(columns=guard)
+    for name, column in guarded.items():
+        if column.dtype.kind not in "biufM":
+            guarded[name] = column.map({value: guard(value) for value in column.dropna().unique()})
+    # With this line end, a cell that holds either of its characters is quoted.
+    has_return = any("\r" in str(v) for _, c in guarded.items() if c.dtype.kind == "O" for v in c.unique())
+    write_whole(path, guarded.to_csv(index=False, lineterminator="\r\n" if has_return else "\n"))
+
+
+def read_csv(path: PathLike, *, text: Collection[str] = ()) -> "pd.DataFrame":
+    """A table as `write_csv` was given it. The columns in `text` stay text even if they look like numbers."""
+    import pandas as pd
+
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(read_bytes(path)),
+            converters=dict.fromkeys(map(guard, text), str),
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, UnicodeDecodeError, csv.Error) as error:
+        raise InputError(f"{path}: is not the table that vaxtwin wrote ({error}). Restore it.") from None
+    frame = frame.rename(columns=unguard)
+    for name, column in frame.items():
+        if column.dtype.kind == "O":
+            frame[name] = (column.fillna("") if name in text else column).map(unguard)
+    return frame
+
+
+def guard(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def unguard(value: Any) -> Any:
+    return value[1:] if isinstance(value, str) and value[:1] == "'" and _FORMULA.match(value) else value
+
+
+def write_json(path: PathLike, data: object) -> None:
+    write_whole(path, to_json(data) + "\n")
+
+
+def to_json(data: object) -> str:
+    """Strict JSON: arrays become lists, paths text, and numbers that are not finite null."""
+    return json.dumps(_plain(data), indent=2, ensure_ascii=False, default=str)
+
+
+def _plain(data: Any) -> Any:
+    if hasattr(data, "tolist"):
+        data = data.tolist()
+    if isinstance(data, Mapping):
+        return {str(key): _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_plain(value) for value in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
+def checksum(path: PathLike) -> str:
+    """A file's SHA-256, in hexadecimal."""
+    return hashlib.sha256(read_bytes(path)).hexdigest()
