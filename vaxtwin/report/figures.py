@@ -1,0 +1,184 @@
+"""The one figure style. Nothing here touches pyplot or leaves a mark on matplotlib's settings.
+
+For a report, draw each `panel` as a figure of its own and give the list to a `Chart`: the page then lays
+them out in as many columns as the screen allows. For a `.plot()` in a notebook, use `grid`.
+"""
+
+import io
+import math
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter, ScalarFormatter
+from numpy.typing import ArrayLike
+
+from vaxtwin.report.words import short
+
+# Okabe and Ito's colours, which stay apart under every common colour blindness.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
+INK, GREY, RULE = "#1d2733", "#6b7683", "#e2e6eb"
+COLORS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
+AGE_COLORS = (SKY, BLUE, GREEN, ORANGE, PURPLE)
+
+PANEL_INCHES = (4.0, 2.9)
+LAYOUT_FONT = "DejaVu Sans"  # ships with matplotlib, and is wider than any font that stands in for it
+PAGE_FONTS = "-apple-system, BlinkMacSystemFont, 'Segoe UI', 'Helvetica Neue', Arial, sans-serif"
+
+STYLE: Any = {
+    "font.family": LAYOUT_FONT,
+    "font.size": 10,
+    "text.color": INK,
+    "text.usetex": False,
+    "text.parse_math": False,
+    "axes.prop_cycle": matplotlib.cycler(color=COLORS),
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": RULE,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "vaxtwin",
+}
+_settings_lock = threading.RLock()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with _settings_lock, matplotlib.rc_context(STYLE):
+        yield
+
+
+class _PlainFigure(Figure):
+    """Shows every label as it was typed, whoever added it and whenever."""
+
+    def draw(self, renderer: Any) -> None:
+        with _styled():
+            for axes in self.axes:
+                _write_numbers_plainly(axes.xaxis)
+                _write_numbers_plainly(axes.yaxis)
+            for text in self.findobj(Text):
+                text.set_parse_math(False)
+                text.set_usetex(False)
+            super().draw(renderer)
+
+    def _repr_svg_(self) -> str:
+        return to_svg(self)
+
+
+def _write_numbers_plainly(axis: Axis) -> None:
+    if isinstance(axis.get_major_formatter(), LogFormatter | ScalarFormatter):
+        plain = FuncFormatter(lambda value, _: short(value))
+        axis.set_major_formatter(plain)
+        low, high = sorted(axis.get_view_interval())
+        # A logarithmic axis within one decade may hold no major tick at all.
+        axis.set_minor_formatter(plain if axis.get_scale() == "log" and high < 10 * low else NullFormatter())
+
+
+def grid(
+    count: int, *, columns: int = 3, size: tuple[float, float] = PANEL_INCHES
+) -> tuple[Figure, list[Axes]]:
+    """One figure of `count` panels, each of `size` inches."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    with _styled():
+        figure = _PlainFigure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+        return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def panel(title: str = "", x: str = "", y: str = "", *, size: tuple[float, float] = PANEL_INCHES) -> Axes:
+    """Labelled axes in a figure of their own. The default size is readable on a phone."""
+    return label(grid(1, size=size)[1][0], title, x, y)
+
+
+def label(axes: Axes, title: str = "", x: str = "", y: str = "") -> Axes:
+    with _styled():
+        axes.set_title(title)
+        axes.set(xlabel=x, ylabel=y)
+    return axes
+
+
+def legend(axes: Axes, **options: Any) -> None:
+    """A legend inside the axes. A `Chart` needs none: it collects its panels' labels into one key."""
+    axes.legend(**{"frameon": False, "fontsize": 9, **options})
+
+
+def percent_axis(axis: Axis) -> None:
+    """Write an axis of shares as percentages."""
+    axis.set_major_formatter(FuncFormatter(lambda share, _: f"{short(100 * share)}%"))
+
+
+def band(axes: Axes, x: ArrayLike, line: ArrayLike, low: ArrayLike, high: ArrayLike, **style: Any) -> None:
+    """A line within a shaded band of its own colour."""
+    (drawn,) = axes.plot(x, line, **style)
+    axes.fill_between(x, low, high, color=drawn.get_color(), alpha=0.18, linewidth=0)
+
+
+def bars(
+    axes: Axes,
+    places: Sequence[str],
+    series: dict[str, Any],
+    *,
+    stacked: bool = False,
+    colors: Sequence[str] = COLORS,
+) -> None:
+    """At each place, one bar for each series: side by side, or on top of each other."""
+    x, floor = np.arange(len(places)), np.zeros(len(places))
+    width = 0.8 if stacked else 0.8 / len(series)
+    for index, (name, heights) in enumerate(series.items()):
+        shift = 0 if stacked else (index + 0.5) * width - 0.4
+        axes.bar(x + shift, heights, width, bottom=floor, label=name, color=colors[index % len(colors)])
+        if stacked:
+            floor = floor + heights
+    axes.set_xticks(x, places)
+
+
+def heatmap(
+    axes: Axes,
+    values: ArrayLike,
+    rows: Sequence[str],
+    columns: Sequence[str],
+    *,
+    write: Callable[[float], str] = lambda value: f"{value:.2g}",
+) -> None:
+    """A matrix with its first row on top, and each value written in its cell."""
+    matrix = np.asarray(values, dtype=float)
+    mesh = axes.pcolormesh(matrix, cmap="Blues", edgecolors="white", linewidth=1)
+    for (row, column), value in np.ndenumerate(matrix):
+        color = "white" if mesh.norm(value) > 0.6 else INK
+        axes.text(column + 0.5, row + 0.5, write(value), ha="center", va="center", color=color, fontsize=9)
+    axes.set_xticks(np.arange(len(columns)) + 0.5, columns)
+    axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
+    axes.tick_params(length=0)
+    axes.invert_yaxis()
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+
+
+def to_svg(figure: Figure) -> str:
+    """The same text for the same figure, every time. Its labels are set in the reader's own fonts."""
+    text = io.StringIO()
+    with _styled(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+    return text.getvalue().replace(f"'{LAYOUT_FONT}'", PAGE_FONTS)

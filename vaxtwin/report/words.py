@@ -1,0 +1,59 @@
+"""Numbers and lists as a reader would write them."""
+
+import math
+from collections.abc import Iterable
+
+MISSING = "–"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, with thousands separators: 198,765, 12.3, 0.0456."""
+    if not math.isfinite(value):
+        return MISSING
+    if value == 0:
+        return "0"
+    if abs(value) < 1e-4:
+        return f"{value:.{digits}g}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def short(value: float) -> str:
+    """For an axis: 2.5M, 40k, 0.25."""
+    for size, suffix in ((1e9, "B"), (1e6, "M"), (1e4, "k")):
+        if abs(value) >= size:
+            return f"{value / (1e3 if suffix == 'k' else size):.5g}{suffix}"
+    return f"{value:,.5g}" if abs(value) > 1e-15 else "0"
+
+
+def money(value: float) -> str:
+    if not math.isfinite(value):
+        return MISSING
+    sign, size = "−" if value < 0 else "", abs(value)
+    for unit, suffix in ((1e9, "B"), (1e6, "M")):
+        if size >= unit:
+            return f"{sign}${number(size / unit)}{suffix}"
+    return f"{sign}${size:,.0f}"
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    return f"{share:,.{decimals}%}" if math.isfinite(share) else MISSING
+
+
+def change(share: float) -> str:
+    """A relative difference with its sign: +4.2%, −35%."""
+    if not math.isfinite(share):
+        return MISSING
+    size = percent(abs(share), 1 if abs(share) < 0.0995 else 0)
+    return "0%" if size == "0.0%" else f"{'+' if share > 0 else '−'}{size}"
+
+
+def p_value(p: float) -> str:
+    if not math.isfinite(p):
+        return MISSING
+    return "<0.001" if p < 0.001 else f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    """`a`, `a and b`, `a, b and c`."""
+    *most, last = list(items) or [""]
+    return f"{', '.join(most)} {conjunction} {last}" if most else last
