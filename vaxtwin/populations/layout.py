@@ -112,3 +112,8 @@ def role_of(traits: int) -> int:
 @inline
 def is_local(traits: int) -> bool:
     return (traits & LOCAL) != 0
+
+
+@inline
+def tract_of(people: People, person: int) -> int:
+    return people.community_tract[people.records[person].home_neighborhood // NEIGHBORHOODS]

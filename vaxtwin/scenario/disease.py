@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from vaxtwin.scenario.errors import FieldError
-from vaxtwin.scenario.limits import MAX_ILLNESS_DAYS, MAX_PEOPLE
+from vaxtwin.scenario.limits import MAX_COURSES, MAX_ILLNESS_DAYS, MAX_PEOPLE
 from vaxtwin.scenario.value import Amount, AmountsByAge, ByAge, Count, Number, Share, SharesByAge, Value
 
 LOAD_FLOOR = 0.5
@@ -15,7 +15,7 @@ LOAD_SCALE = 14.0
 class Disease(Value):
     """The course of one infection. Illness day 0 is the day after infection."""
 
-    viral_loads: Annotated[tuple[tuple[Amount, ...], ...], Field(min_length=1, max_length=100)] = (
+    viral_loads: Annotated[tuple[tuple[Amount, ...], ...], Field(min_length=1, max_length=MAX_COURSES)] = (
         (2, 5.5, 4, 5.5, 3, 0.5),
         (1, 6, 3, 1.5, 3.5, 1.3),
         (2.5, 5, 5, 3, 5.5, 3.5),

@@ -1,0 +1,93 @@
+"""The whole course of an infection, drawn and counted at the moment that it happens."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from vaxtwin.abm.draws import (
+    ASCERTAINMENT,
+    ILLNESS,
+    ILLNESS_TIMING,
+    ISOLATION,
+    LIBERAL_LEAVE,
+    below,
+    draw,
+    happens,
+    second_uniform,
+    uniform,
+)
+from vaxtwin.abm.rules import Record
+from vaxtwin.abm.state import NEW_CASES, NEW_INFECTIONS, RECOVERED_CASES, Calendar, list_under
+from vaxtwin.abm.trace import NEVER
+from vaxtwin.machine.compiler import inline
+from vaxtwin.populations.layout import WORKER, age_of, role_of
+
+
+@inline
+def passed(cumulative: NDArray[Any], count: int, value: float) -> int:
+    """How many of the first `count` running sums are at most `value`. Counting needs no guessed branch."""
+    total = 0
+    for step in range(count):
+        total += cumulative[step] <= value
+    return total
+
+
+@inline
+def draw_course(rules: Record, now: Record, course: Record, age: int, illness_factor: float) -> None:
+    """Protection can only take symptoms away, so the course is the same under every plan but for that."""
+    illness = draw(now.key, course.person, ILLNESS, 0)
+    timing = draw(now.key, course.person, ILLNESS_TIMING, 0)
+    onset = 1 + passed(rules.onset_by, rules.onset_days - 1, uniform(timing))
+    wait = passed(rules.withdrawn_by[age], rules.withdrawal_days, second_uniform(timing))
+    is_case = second_uniform(illness) < rules.symptomatic_share * illness_factor
+    course.loads = below(illness, rules.courses)
+    course.unprotected_onset = onset if second_uniform(illness) < rules.symptomatic_share else NEVER
+    course.onset = onset if is_case else NEVER
+    course.withdrawal = onset + wait if is_case & (wait < rules.withdrawal_days) else NEVER
+
+
+@inline
+def isolate(rules: Record, now: Record, course: Record, traits: int) -> None:
+    complies = happens(rules.isolation, now.key, course.person, ISOLATION, 0)
+    on_leave = happens(rules.liberal_leave, now.key, course.person, LIBERAL_LEAVE, 0)
+    if complies or (on_leave and role_of(traits) == WORKER):
+        course.withdrawal = min(course.withdrawal, course.onset + 1)
+
+
+@inline
+def book_ascertainment(
+    rules: Record, now: Record, course: Record, ascertainments: Calendar, recipients: NDArray[Any]
+) -> None:
+    if course.onset == NEVER or not happens(
+        rules.ascertained_share, now.key, course.person, ASCERTAINMENT, 0
+    ):
+        return
+    onset_day = now.day + 1 + course.onset
+    known_day = onset_day + rules.ascertainment_delay
+    list_under(ascertainments, known_day, course.person)
+    if rules.has_vaccination:
+        recipients[course.person].known_ill_from = max(onset_day, known_day - 1)
+        recipients[course.person].known_ill_end = now.day + rules.illness_days
+
+
+@inline
+def count(
+    rules: Record,
+    now: Record,
+    course: Record,
+    contact: Record,
+    traits: int,
+    vaccinated: bool,
+    tally: Record,
+    daily: NDArray[Any],
+) -> None:
+    age = age_of(traits)
+    onset_day = now.day + 1 + course.onset
+    is_case = onset_day < rules.days
+    tally.infections[age, contact.source_age] += 1
+    tally.by_setting[contact.setting] += 1
+    tally.cases[int(vaccinated), age] += is_case
+    daily[NEW_INFECTIONS, now.day, age] += 1
+    # The series have a spare last day for what falls after the run.
+    daily[NEW_CASES, min(onset_day, rules.days), age] += is_case
+    daily[RECOVERED_CASES, min(now.day + rules.illness_days, rules.days), age] += is_case

@@ -1,0 +1,69 @@
+"""From R0 to the agents' transmissibility, and back by measurement."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vaxtwin.abm.rules import NO_PLAN
+from vaxtwin.abm.runs import Engine
+from vaxtwin.populations.layout import Population
+from vaxtwin.scenario.disease import ContactRates, Disease, Seeding
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.value import AGES
+
+# FluTE's fit, for its contact rates and illness course and for US households (Chao et al. 2010).
+R0_AT_ZERO = 0.1099
+R0_PER_BETA = 5.2988
+
+INDEX_CASES = 100_000  # for a standard error near 0.5% on R0
+PEOPLE_PER_INDEX_CASE = 1000  # few enough in one replicate that they hardly meet
+MEASURING_SEED = 0  # Fixed, so that beta belongs to the scenario and not to its seed.
+HIGHEST_BETA = 10.0
+CLOSE_ENOUGH = 0.003
+MOST_STEPS = 30
+
+
+def beta_for(scenario: Scenario, population: Population) -> float:
+    if scenario.beta is not None:
+        return scenario.beta
+    if scenario.r0_method == "line" or (scenario.r0_method == "auto" and _line_holds(scenario, population)):
+        return max(scenario.r0 - R0_AT_ZERO, 0) / R0_PER_BETA
+    return _measured_beta(scenario, population)
+
+
+def next_generation(scenario: Scenario, population: Population, beta: float) -> NDArray[np.float64]:
+    """[i, j]: people of age i infected by one index case of age j, with no immunity, season or measure."""
+    at_once = min(max(len(population) // PEOPLE_PER_INDEX_CASE, 1), INDEX_CASES)
+    plain = Scenario(
+        disease=scenario.disease,
+        contact_rates=scenario.contact_rates,
+        seeding=Seeding(anywhere=at_once),
+        days=scenario.disease.illness_days + 1,
+    )
+    engine = Engine(plain, population, beta)
+    engine.tables.rules["last_spreading_day"] = 0
+    tallies = engine.count(NO_PLAN, MEASURING_SEED, range(INDEX_CASES // at_once), daily=False).tallies
+    infections = tallies["infections"].sum(axis=0)
+    return infections[:, :AGES] / np.maximum(infections[:, AGES], 1)
+
+
+def _line_holds(scenario: Scenario, population: Population) -> bool:
+    spreading = ("viral_loads", "symptomatic_share", "symptomatic_infectiousness", "incubation", "withdrawal")
+    usual_illness = all(getattr(scenario.disease, name) == getattr(Disease(), name) for name in spreading)
+    return usual_illness and population.us_households and scenario.contact_rates == ContactRates()
+
+
+def _measured_beta(scenario: Scenario, population: Population) -> float:
+    """R0 grows a little less than in proportion to beta, so scaling by the shortfall closes in from one side."""
+    beta = scenario.r0 / R0_PER_BETA
+    for _ in range(MOST_STEPS):
+        r0 = float(np.abs(np.linalg.eigvals(next_generation(scenario, population, beta))).max())
+        if r0 * HIGHEST_BETA < scenario.r0 * beta:
+            raise InputError(
+                f"r0: {population.name} cannot reach {scenario.r0:g} with these contact rates and this "
+                "illness. Lower r0, or raise the contact rates."
+            )
+        beta *= scenario.r0 / r0
+        if abs(r0 / scenario.r0 - 1) < CLOSE_ENOUGH:
+            break
+    return beta

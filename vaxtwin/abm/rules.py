@@ -1,0 +1,356 @@
+"""A scenario and a plan, turned into the read-only tables that the kernels use."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vaxtwin.abm.trace import NEVER
+from vaxtwin.populations.layout import (
+    DAYCARE,
+    ELEMENTARY_SCHOOL,
+    HIGH_SCHOOL,
+    MIDDLE_SCHOOL,
+    NEIGHBORHOODS,
+    PLAYGROUP,
+    ROLES,
+    WORKER,
+    Population,
+)
+from vaxtwin.scenario.disease import LOAD_FLOOR, LOAD_SCALE, ContactRates, Seeding
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.limits import MAX_COURSES, MAX_ILLNESS_DAYS, MAX_VACCINES
+from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.rollout import schedule
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.vaccines import Ranks
+from vaxtwin.scenario.value import AGE_GROUPS, AGES
+
+Record = Any  # one element of a structured array; numba passes it as a pointer
+
+# Rows of the table of contact rates. A place's row is the role of its members.
+(
+    HOUSEHOLD_FROM_CHILD,
+    HOUSEHOLD_FROM_ADULT,
+    CLUSTER_FROM_CHILD,
+    CLUSTER_FROM_ADULT,
+    NEIGHBORHOOD,
+    COMMUNITY,
+    RATE_ROWS,
+) = range(ROLES, ROLES + 7)
+
+AGAINST_INFECTION, AGAINST_INFECTING, AGAINST_ILLNESS = range(3)
+
+# A person's categories are a sum of these.
+ESSENTIAL_WORKER, PREGNANT, INFANT_HOUSEHOLD, AT_HIGH_RISK, CATEGORY_SETS = 1, 2, 4, 8, 16
+NO_RANK = 13  # after the 13 categories' ranks, which are renumbered from 0
+
+VACCINE = np.dtype(
+    [
+        ("efficacy", np.float64, (3, AGES)),
+        ("boost_day", np.int64, 2),  # outside and inside the boosted groups; 0 for no second dose
+        ("boosted_age", np.uint8, AGES),
+        ("boosted_role", np.uint8, ROLES),
+        ("barred", np.float64, AGES),
+        ("barred_infants", np.float64),
+        ("barred_pregnant", np.bool_),
+        ("stock", np.float64),
+    ],
+    align=True,
+)
+
+RULES = np.dtype(
+    [
+        ("days", np.int64),
+        ("last_spreading_day", np.int64),  # later infections infect nobody
+        # Seeding
+        ("seeding_days", np.int64),
+        ("seeds_anywhere", np.int64),
+        ("seeds_in_tract", np.int64),
+        ("seeded_tract", np.int64),
+        # Illness
+        ("illness_days", np.int64),
+        ("courses", np.int64),
+        ("symptomatic_share", np.float64),
+        ("symptomatic_factor", np.float64),
+        ("onset_days", np.int64),
+        ("onset_by", np.float64, MAX_ILLNESS_DAYS),  # cumulative chances
+        ("withdrawal_days", np.int64),
+        ("withdrawn_by", np.float64, (AGES, MAX_ILLNESS_DAYS)),
+        # Transmission
+        ("top_season", np.float64),
+        ("top_infectiousness", np.float64, MAX_COURSES),
+        ("infectiousness", np.float64, (MAX_COURSES, MAX_ILLNESS_DAYS)),
+        ("infectiousness_by", np.float64, (MAX_COURSES, MAX_ILLNESS_DAYS)),  # cumulative
+        ("rate", np.float32, (RATE_ROWS, AGES)),
+        ("top_rate", np.float64, RATE_ROWS),
+        ("has_prior_immunity", np.bool_),
+        ("immune_share", np.float64, AGES),
+        ("immune_protection", np.float64),
+        ("baseline_protection", np.float64, AGES),
+        # Measures
+        ("tracks_cases", np.bool_),  # whether anything depends on ascertainment
+        ("ascertained_share", np.float64),
+        ("ascertainment_delay", np.int64),
+        ("response_day", np.int64),  # NEVER until the threshold is passed
+        ("response_cases", np.float64),
+        ("response_delay", np.int64),
+        ("isolation", np.float64),
+        ("liberal_leave", np.float64),
+        ("has_quarantine", np.bool_),
+        ("quarantine", np.float64),
+        ("quarantine_days", np.int64),
+        ("has_closures", np.bool_),
+        ("closure_days", np.int64),
+        ("closes_by_tract", np.bool_),
+        ("has_antivirals", np.bool_),
+        ("antiviral_efficacy", np.float64, 3),
+        ("antiviral_stock", np.float64),
+        ("antivirals_a_day", np.float64),
+        ("prophylaxis_cases", np.float64),
+        ("pills", np.int64),
+        ("stop_share", np.float64),
+        # The scenario's own vaccination
+        ("has_vaccination", np.bool_),
+        ("primes_before", np.bool_),
+        ("boosts_before", np.bool_),
+        ("primes_others", np.bool_),
+        ("has_campaign", np.bool_),
+        ("campaign_by_tract", np.bool_),
+        ("willing", np.float64),
+        ("doses_a_day", np.float64),
+        ("essential_share", np.float64),
+        ("pregnant_share", np.float64, AGES),
+        ("high_risk_share", np.float64, AGES),
+        ("rank", np.uint8, (2, CATEGORY_SETS, AGES)),  # before and from later_ranks_day
+        ("later_ranks_day", np.int64),
+    ],
+    align=True,
+)
+
+PLAN_AGE = np.dtype(
+    [
+        ("people", np.int64),
+        ("low_bits", np.int64),
+        ("all_alike", np.bool_),  # everyone gets each dose on the same day, so their order is not needed
+        ("rows", np.int64, (2, 2)),  # for each dose, the first and last row of the schedule that gives it
+    ],
+    align=True,
+)
+
+
+class Tables(NamedTuple):
+    rules: NDArray[Any]  # one RULES
+    season: NDArray[np.float64]  # by day, and past the end for as long as an illness lasts
+    vaccines: NDArray[Any]  # VACCINE
+    buildup: NDArray[np.float64]  # [vaccine, in a boosted group, dose, days since]
+    arrivals: NDArray[np.float64]  # [vaccine, day]
+    school_opening: NDArray[np.int16]  # by tract
+
+
+class PlanTables(NamedTuple):
+    ages: NDArray[Any]  # PLAN_AGE; empty without a plan
+    dosed: NDArray[np.int64]  # [dose, row, age], as in `Schedule`
+
+
+NO_PLAN = PlanTables(np.zeros(0, PLAN_AGE), np.zeros((2, 0, AGES), np.int64))
+
+
+def build_tables(scenario: Scenario, population: Population, beta: float) -> Tables:
+    rules = np.zeros(1, RULES)
+    rules["days"] = rules["last_spreading_day"] = scenario.days
+    _set_seeding(rules[0], scenario.seeding, population)
+    _set_illness(rules[0], scenario, beta)
+    _set_transmission(rules[0], scenario)
+    _set_measures(rules[0], scenario, len(population))
+    _set_vaccination(rules[0], scenario)
+    return Tables(
+        rules,
+        np.array([*scenario.season(), *[0.0] * (scenario.disease.illness_days + 1)]),
+        _vaccines(scenario),
+        _buildup(scenario),
+        np.array([vaccine.arrivals(scenario.days) for vaccine in scenario.vaccines]),
+        _school_opening(scenario, population),
+    )
+
+
+def build_plan_tables(scenario: Scenario, population: Population, plan: Plan) -> PlanTables:
+    dosed = np.array(schedule(scenario, population.by_age, plan))
+    ages = np.zeros(AGES, PLAN_AGE)
+    ages["people"] = population.by_age
+    ages["low_bits"] = [int(people).bit_length() // 2 for people in population.by_age]
+    first_row, last_row = (dosed > 0).argmax(axis=1), dosed.argmax(axis=1)
+    ages["rows"] = np.array([first_row, last_row]).T
+    all_or_none = (dosed[:, -1] == 0) | (dosed[:, -1] == population.by_age)
+    ages["all_alike"] = (all_or_none & (first_row == last_row)).all(axis=0)
+    return PlanTables(ages, dosed)
+
+
+def _set_seeding(rules: Record, seeding: Seeding, population: Population) -> None:
+    rules["seeding_days"] = rules["days"] if seeding.daily else 1
+    rules["seeds_anywhere"] = seeding.anywhere
+    rules["seeds_in_tract"] = seeding.in_tract
+    if seeding.anywhere + seeding.in_tract > len(population):
+        raise InputError(
+            f"seeding: asks for {seeding.anywhere + seeding.in_tract:,} first cases, "
+            f"but {population.name} has {len(population):,} people. Seed fewer."
+        )
+    if seeding.tract is not None:
+        codes = population.tracts.tolist()
+        if seeding.tract not in codes:
+            raise InputError(
+                f"seeding.tract: {population.name} has no tract {seeding.tract}. "
+                f"Give its state, county and tract codes, such as {codes[0]}."
+            )
+        rules["seeded_tract"] = tract = codes.index(seeding.tract)
+        communities = population.people.tract_start[tract : tract + 2]
+        if seeding.in_tract and np.ptp(population.people.home_start[NEIGHBORHOODS * communities]) == 0:
+            raise InputError(f"seeding.tract: nobody lives in tract {seeding.tract}. Choose another.")
+
+
+def _set_illness(rules: Record, scenario: Scenario, beta: float) -> None:
+    disease = scenario.disease
+    courses, days = len(disease.viral_loads), disease.illness_days
+    rules["illness_days"], rules["courses"] = days, courses
+    rules["symptomatic_share"] = disease.symptomatic_share
+    rules["symptomatic_factor"] = disease.symptomatic_infectiousness
+    rules["onset_days"] = len(disease.incubation)
+    rules["onset_by"][: len(disease.incubation)] = np.cumsum(disease.incubation)
+    rules["withdrawal_days"] = min(max(map(len, disease.withdrawal)), days)
+    for age, chances in enumerate(disease.withdrawal):
+        padded = np.array([*chances, *[0.0] * days][:days])
+        rules["withdrawn_by"][age, :days] = 1 - np.cumprod(1 - padded)
+    infectiousness = beta * np.maximum(np.array(disease.viral_loads) - LOAD_FLOOR, 0) / LOAD_SCALE
+    rules["infectiousness"][:courses, :days] = infectiousness
+    rules["infectiousness_by"][:courses, :days] = infectiousness.cumsum(axis=1)
+    rules["top_infectiousness"][:courses] = infectiousness.max(axis=1)
+
+
+def _set_transmission(rules: Record, scenario: Scenario) -> None:
+    rules["top_season"] = max(1, *scenario.season())
+    rules["rate"] = _rate_table(scenario.contact_rates)
+    rules["top_rate"] = rules["rate"].max(axis=1)
+    if immunity := scenario.prior_immunity:
+        rules["has_prior_immunity"] = True
+        rules["immune_share"] = immunity.share
+        rules["immune_protection"] = immunity.protection
+        rules["baseline_protection"] = immunity.baseline_protection
+
+
+def _rate_table(rates: ContactRates) -> NDArray[np.float64]:
+    table = np.zeros((RATE_ROWS, AGES))
+    table[HIGH_SCHOOL] = rates.high_school
+    table[MIDDLE_SCHOOL] = rates.middle_school
+    table[ELEMENTARY_SCHOOL:DAYCARE] = rates.elementary_school
+    table[DAYCARE:PLAYGROUP] = rates.daycare
+    table[PLAYGROUP] = rates.playgroup
+    table[WORKER] = rates.work
+    table[HOUSEHOLD_FROM_CHILD] = rates.household_from_child
+    table[HOUSEHOLD_FROM_ADULT] = rates.household_from_adult
+    table[CLUSTER_FROM_CHILD] = rates.cluster_from_child
+    table[CLUSTER_FROM_ADULT] = rates.cluster_from_adult
+    table[NEIGHBORHOOD] = rates.neighborhood
+    table[COMMUNITY] = rates.community
+    return table
+
+
+def _set_measures(rules: Record, scenario: Scenario, people: int) -> None:
+    response = scenario.response
+    rules["ascertained_share"] = scenario.ascertainment.share
+    rules["ascertainment_delay"] = scenario.ascertainment.delay
+    rules["response_day"] = (response.day or 0) if response.threshold is None else NEVER
+    rules["response_cases"] = (response.threshold or 0) * people
+    rules["response_delay"] = response.delay
+    rules["isolation"] = scenario.isolation.compliance if scenario.isolation else 0
+    rules["liberal_leave"] = scenario.liberal_leave.compliance if scenario.liberal_leave else 0
+    rules["has_closures"] = bool(scenario.school_closure or scenario.school_openings)
+    if quarantine := scenario.quarantine:
+        rules["has_quarantine"] = True
+        rules["quarantine"], rules["quarantine_days"] = quarantine.compliance, quarantine.days
+    if closure := scenario.school_closure:
+        rules["closure_days"], rules["closes_by_tract"] = closure.days, closure.where != "everywhere"
+    if drug := scenario.antivirals:
+        rules["has_antivirals"] = True
+        rules["antiviral_efficacy"] = drug.against_infection, drug.against_infecting, drug.against_illness
+        rules["antiviral_stock"] = _limit(drug.stock)
+        rules["antivirals_a_day"] = _limit(drug.daily_courses)
+        rules["prophylaxis_cases"] = _limit(drug.prophylaxis_cases) if drug.household_prophylaxis else 0
+        rules["pills"], rules["stop_share"] = drug.pills, drug.stop_share
+    rules["tracks_cases"] = response.threshold is not None or any(
+        (quarantine, closure, drug, scenario.vaccination)
+    )
+
+
+def _set_vaccination(rules: Record, scenario: Scenario) -> None:
+    rules["essential_share"] = scenario.risk_groups.essential_workers
+    rules["pregnant_share"] = scenario.risk_groups.pregnant
+    rules["high_risk_share"] = scenario.risk_groups.high_risk
+    if vaccination := scenario.vaccination:
+        rules["has_vaccination"] = True
+        rules["primes_before"] = vaccination.before != "none"
+        rules["boosts_before"] = vaccination.before == "full"
+        rules["primes_others"] = vaccination.before == "prime-random"
+        rules["has_campaign"] = vaccination.campaign != "none"
+        rules["campaign_by_tract"] = vaccination.campaign == "by-tract"
+        rules["willing"] = vaccination.willing
+        rules["doses_a_day"] = _limit(scenario.daily_doses)
+        rules["rank"] = [_rank_table(r or vaccination.ranks) for r in (None, vaccination.later_ranks)]
+        later = vaccination.later_ranks_day
+        rules["later_ranks_day"] = NEVER if later is None else later
+
+
+def _rank_table(ranks: Ranks) -> NDArray[np.uint8]:
+    shared = (ranks.essential_workers, ranks.pregnant, ranks.infant_households)
+    in_order = sorted({*shared, *ranks.high_risk, *ranks.everyone} - {0})
+    table = np.empty((CATEGORY_SETS, AGES), np.uint8)
+    for categories, age in np.ndindex(table.shape):
+        members = (ESSENTIAL_WORKER, PREGNANT, INFANT_HOUSEHOLD, AT_HIGH_RISK)
+        offered = zip(members, (*shared, ranks.high_risk[age]), strict=True)
+        held = [ranks.everyone[age], *(rank for category, rank in offered if categories & category)]
+        table[categories, age] = min((in_order.index(rank) for rank in held if rank), default=NO_RANK)
+    return table
+
+
+def _vaccines(scenario: Scenario) -> NDArray[Any]:
+    assert len(scenario.vaccines) <= MAX_VACCINES  # a byte says which of them a person may have
+    table = np.zeros(len(scenario.vaccines), VACCINE)
+    for row, vaccine in zip(table, scenario.vaccines, strict=True):
+        efficacy = vaccine.against_infection, vaccine.against_infecting, vaccine.against_illness
+        row["efficacy"] = np.outer(efficacy, vaccine.efficacy_by_age)
+        row["boost_day"] = [vaccine.regimen(boosted).boost_day for boosted in (False, True)]
+        row["boosted_age"] = [age in vaccine.boosted_groups for age in AGE_GROUPS]
+        row["boosted_role"][ELEMENTARY_SCHOOL:DAYCARE] = "elementary" in vaccine.boosted_groups
+        row["boosted_role"][MIDDLE_SCHOOL] = "middle" in vaccine.boosted_groups
+        row["boosted_role"][HIGH_SCHOOL] = "high" in vaccine.boosted_groups
+        row["barred"], row["barred_infants"] = vaccine.barred_by_age, vaccine.barred_infants
+        row["barred_pregnant"], row["stock"] = vaccine.barred_pregnant, vaccine.starting_stock
+    return table
+
+
+def _buildup(scenario: Scenario) -> NDArray[np.float64]:
+    longest = max(len(vaccine.buildup) for vaccine in scenario.vaccines)
+    return np.array(
+        [
+            [
+                [
+                    np.pad(curve, (0, longest - curve.size), "edge")
+                    for curve in (regimen.first, regimen.second)
+                ]
+                for regimen in (vaccine.regimen(False), vaccine.regimen(True))
+            ]
+            for vaccine in scenario.vaccines
+        ]
+    )
+
+
+def _school_opening(scenario: Scenario, population: Population) -> NDArray[np.int16]:
+    days = np.zeros(population.tracts.size, np.int16)
+    for opening in sorted(scenario.school_openings, key=lambda opening: opening.state is not None):
+        days[slice(None) if opening.state is None else population.tracts["state"] == opening.state] = (
+            opening.day
+        )
+    return days
+
+
+def _limit(count: int | None) -> float:
+    return np.inf if count is None else count

@@ -1,0 +1,212 @@
+"""What changes during a replicate. Kernels allocate nothing: one workspace serves replicate after replicate."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vaxtwin.abm.rules import NO_RANK, Tables
+from vaxtwin.abm.trace import SETTINGS
+from vaxtwin.machine.compiler import inline
+from vaxtwin.populations.layout import ROLES, Population
+from vaxtwin.scenario.limits import MAX_VACCINES
+from vaxtwin.scenario.value import AGES
+
+BATCH = 64  # infections handled together: enough to overlap their cache misses, few enough to stay in L1
+GROUPS = 8  # that one person is in, counting day and night apart
+WORD = 64
+
+NOW = np.dtype(
+    [
+        ("key", np.uint64),
+        ("day", np.int64),
+        ("response_day", np.int64),
+        ("logged", np.int64),
+        ("ascertained", np.int64),
+        ("prophylaxis_cases", np.int64),
+        ("antiviral_stock", np.float64),
+        ("vaccine_stock", np.float64, MAX_VACCINES),
+    ],
+    align=True,
+)
+
+TALLY = np.dtype(
+    [
+        ("cases", np.int64, (2, AGES)),  # unvaccinated, vaccinated
+        ("infections", np.int64, (AGES, AGES + 1)),  # by the source's age; seeds last
+        ("by_setting", np.int64, len(SETTINGS)),
+        ("peak", np.int64),
+        ("doses", np.int64),
+        ("antiviral_courses", np.int64),
+    ]
+)
+NEW_CASES, NEW_INFECTIONS, RECOVERED_CASES, SERIES = range(4)
+
+# A contact's conditions, which only its own epoch can settle.
+IF_KEPT_HOME = 1  # the source is at home only if quarantine or a closure keeps it there
+IF_CLOSURE = 2  # part of the extra mixing while schools are closed
+IN_MEMBERS = 4  # `target` is still a position in `People.members`
+
+CONTACT = np.dtype(
+    [
+        ("source", np.int32),
+        ("target", np.uint32),
+        ("needed", np.float32),  # it infects if contact rate x both people's protection factors is above this
+        ("setting", np.uint8),
+        ("row", np.uint8),  # of the contact rates
+        ("flags", np.uint8),
+        ("source_age", np.uint8),
+    ],
+    align=True,
+)
+
+# The course of an infection. Days count from the first infectious one, and NEVER means that it does not come.
+COURSE = np.dtype(
+    [
+        ("person", np.int64),
+        ("loads", np.int64),  # which course of viral load
+        ("unprotected_onset", np.int64),  # the onset if no vaccine or antiviral prevented it
+        ("onset", np.int64),
+        ("withdrawal", np.int64),
+    ]
+)
+
+GROUP = np.dtype(
+    [
+        ("first", np.int64),
+        ("size", np.int64),
+        ("scale", np.float64),
+        ("bound", np.float64),  # on the hazard for one member, at infectiousness 1
+        ("setting", np.uint8),
+        ("row", np.uint8),
+        ("flags", np.uint8),
+    ],
+    align=True,
+)
+
+# Each `*_end` is the first day on which the thing no longer holds.
+STATUS = np.dtype([("quarantine_end", np.int16), ("antivirals_end", np.int16), ("request_end", np.int16)])
+
+NO_KNOWN_CASE, KNOWN_CASE, ACTED_ON = range(3)
+SCHOOL_STATE = np.dtype([("closure_end", np.int16), ("alert", np.int16)])
+
+RECIPIENT = np.dtype(
+    [
+        ("dosed_from", np.int16, 2),  # the day after each dose, or NEVER
+        ("known_ill_from", np.int16),  # the evenings on which an opening campaign leaves this person out
+        ("known_ill_end", np.int16),
+        ("vaccine", np.int8),
+        ("boosted_group", np.uint8),
+        ("categories", np.uint8),
+        ("barred", np.uint8),  # one bit a vaccine
+        ("waiting", np.bool_),
+    ],
+    align=True,
+)
+
+
+class Queue(NamedTuple):
+    """Candidate contacts, filed under their epochs in a ring that is longer than an illness."""
+
+    contacts: NDArray[Any]  # CONTACT, [epoch, position]
+    lengths: NDArray[np.int64]
+
+
+class Calendar(NamedTuple):
+    """People listed under days, as linked lists. A person is under one day at most."""
+
+    first: NDArray[np.int32]  # by day
+    following: NDArray[np.int32]  # by person
+
+
+class Measures(NamedTuple):
+    status: NDArray[Any]  # STATUS, by person
+    ascertainments: Calendar
+    requests: NDArray[np.int32]  # for antivirals, this evening
+    courses: NDArray[np.int64]  # handed out, by day
+    schools: NDArray[Any]  # SCHOOL_STATE, [tract, role]
+    tract_alert: NDArray[np.int8]
+
+
+class Campaign(NamedTuple):
+    recipients: NDArray[Any]  # RECIPIENT, by person
+    boosts: Calendar
+    lines: NDArray[np.int32]  # [vaccine, position]: those waiting, in one unordered stretch a rank
+    line_start: NDArray[np.int64]  # by rank
+    line_length: NDArray[np.int64]  # [vaccine, rank]
+    doses: NDArray[np.int64]  # [row, vaccine], as in `Trace`
+
+
+class Workspace(NamedTuple):
+    now: NDArray[Any]  # one NOW
+    infected: NDArray[np.uint64]  # a bit a person, so that clearing it costs next to nothing
+    queue: Queue
+    courses: NDArray[Any]  # COURSE, for one batch
+    groups: NDArray[Any]  # GROUP, for one person
+    reach: NDArray[np.float64]  # the running sum of those groups' size x bound
+    measures: Measures
+    campaign: Campaign
+
+
+def new_workspace(population: Population, tables: Tables) -> Workspace:
+    """Arrays by person exist only for the measures that the scenario has."""
+    rules, people, tracts = tables.rules[0], len(population), population.tracts.size
+    days, vaccines = rules["days"], tables.vaccines.size
+    tracked = people if rules["tracks_cases"] else 0
+    restricted = people if rules["has_quarantine"] or rules["has_antivirals"] else 0
+    offered = people if rules["has_vaccination"] else 0
+    epochs = 1 << int(2 * rules["illness_days"] + 1).bit_length()
+    return Workspace(
+        np.zeros(1, NOW),
+        np.zeros(people // WORD + 1, np.uint64),
+        # Pages that no contact reaches take no memory, so there is room for nearly any epidemic.
+        Queue(np.empty((epochs, people // 4 + 1000), CONTACT), np.zeros(epochs, np.int64)),
+        np.zeros(BATCH, COURSE),
+        np.zeros(GROUPS, GROUP),
+        np.zeros(GROUPS),
+        Measures(
+            np.zeros(restricted, STATUS),
+            Calendar(np.zeros(days, np.int32), np.empty(tracked, np.int32)),
+            np.empty(restricted, np.int32),
+            np.zeros(days, np.int64),
+            np.zeros((tracts, ROLES), SCHOOL_STATE),
+            np.zeros(tracts, np.int8),
+        ),
+        Campaign(
+            np.zeros(offered, RECIPIENT),
+            Calendar(np.zeros(days, np.int32), np.empty(offered, np.int32)),
+            np.empty((vaccines, offered), np.int32),
+            np.zeros(NO_RANK + 1, np.int64),
+            np.zeros((vaccines, NO_RANK + 1), np.int64),
+            np.zeros((days + 1, vaccines), np.int64),
+        ),
+    )
+
+
+def with_longer_queue(workspace: Workspace) -> Workspace:
+    epochs, room = workspace.queue.contacts.shape
+    return workspace._replace(queue=Queue(np.empty((epochs, 2 * room), CONTACT), workspace.queue.lengths))
+
+
+@inline
+def is_infected(infected: NDArray[np.uint64], person: Any) -> bool:
+    person = np.uint64(person)
+    return (infected[person // np.uint64(WORD)] >> (person % np.uint64(WORD))) & np.uint64(1) != 0
+
+
+@inline
+def mark_infected(infected: NDArray[np.uint64], person: Any) -> None:
+    person = np.uint64(person)
+    infected[person // np.uint64(WORD)] |= np.uint64(1) << (person % np.uint64(WORD))
+
+
+@inline
+def ring_position(queue: Queue, epoch: int) -> Any:
+    return np.uint64(epoch & (queue.lengths.size - 1))
+
+
+@inline
+def list_under(calendar: Calendar, day: int, person: int) -> None:
+    if day < calendar.first.size:
+        calendar.following[person] = calendar.first[day]
+        calendar.first[day] = person
