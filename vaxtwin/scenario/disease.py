@@ -11,6 +11,10 @@ from vaxtwin.scenario.value import Amount, AmountsByAge, ByAge, Count, Number, S
 LOAD_FLOOR = 0.5
 LOAD_SCALE = 14.0
 
+# FluTE's line from beta to R0, which it fitted for the default disease, contact rates and US households.
+R0_AT_ZERO_BETA = 0.1099
+R0_PER_BETA = 5.2988
+
 
 class Disease(Value):
     """The course of one infection. Illness day 0 is the day after infection."""

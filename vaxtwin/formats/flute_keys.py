@@ -1,0 +1,228 @@
+"""The keys of a FluTE configuration, with their ranges and defaults, and the reading of its lines."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vaxtwin.formats.text import read_text
+from vaxtwin.scenario.disease import R0_AT_ZERO_BETA
+from vaxtwin.scenario.errors import InputError, suggest
+from vaxtwin.scenario.limits import MAX_DAYS, MAX_PEOPLE, MAX_VACCINES
+from vaxtwin.scenario.vaccines import Vaccine
+from vaxtwin.scenario.value import AGES
+
+BUILDUP_DAYS = 29
+STATES = 56
+CATEGORIES = 13
+NOT_SET = -1
+
+
+class Number(NamedTuple):
+    low: float
+    high: float
+    whole: bool = False
+
+    def parse(self, word: str) -> float:
+        try:
+            number = int(word) if word.isdecimal() else float(word)
+        except ValueError:
+            number = math.nan
+        if not self.low <= number <= self.high or (self.whole and number != int(number)):
+            kind = "a whole number" if self.whole else "a number"
+            raise InputError(f"should be {kind} from {self.low} to {self.high}, but is '{word:.40}'")
+        return int(number) if self.whole else float(number)
+
+
+class Choice(NamedTuple):
+    words: str
+
+    def parse(self, word: str) -> str:
+        if word not in self.words.split():
+            raise InputError(f"cannot be '{word:.40}'. {suggest(word[:40], self.words.split())}")
+        return word
+
+
+class Text:
+    """The rest of the line, spaces included."""
+
+    def parse(self, word: str) -> str:
+        return word
+
+
+class NoTravel:
+    def parse(self, word: str) -> int:
+        if word.strip("0.") or "0" not in word:
+            raise InputError("asks for long-distance travel, which vaxtwin does not model. Set it to 0")
+        return 0
+
+
+Kind = Number | Choice | Text | NoTravel
+TEXT = Text()
+SHARE = Number(0, 1)
+FLAG = Number(0, 1, whole=True)
+DAY = Number(0, MAX_DAYS, whole=True)
+DAY_OR_NOT_SET = Number(NOT_SET, MAX_DAYS, whole=True)
+PEOPLE = Number(0, MAX_PEOPLE, whole=True)
+COUNT = Number(0, 10**12, whole=True)
+RANK = Number(0, 255, whole=True)
+VACCINE = Number(0, MAX_VACCINES - 1, whole=True)
+
+
+@dataclass(frozen=True)
+class Key:
+    kinds: tuple[Kind, ...]
+    default: Any
+    per_vaccine: bool = False
+    """The values follow a vaccine's number."""
+    per_day: bool = False
+    """The one kind repeats, for any number of days."""
+
+
+def _one(kind: Kind, default: object) -> Key:
+    return Key((kind,), default)
+
+
+def _many(count: int, kind: Kind, default: object) -> Key:
+    return Key((kind,) * count, (default,) * count)
+
+
+_USUAL = Vaccine()
+_USUAL_DATA = (_USUAL.against_infection, _USUAL.against_infecting, _USUAL.against_illness, *[0] * 7)
+_USUAL_BUILDUP = (0, *_USUAL.buildup, *[1] * (BUILDUP_DAYS - len(_USUAL.buildup)))
+
+KEYS = {
+    "label": _one(TEXT, ""),
+    "datafile": _one(TEXT, None),
+    "seed": _one(Number(0, 2**63 - 1, whole=True), 0),
+    "runlength": _one(Number(1, MAX_DAYS, whole=True), 365),
+    "R0": _one(Number(R0_AT_ZERO_BETA, 30), None),
+    "beta": _one(Number(0, 5), 0.1),
+    "seasonality": Key((Number(0, 100),), (), per_day=True),
+    "seedinfected": _one(PEOPLE, 0),
+    "seedinfecteddaily": _one(FLAG, 0),
+    "seedtract": Key((COUNT, COUNT, COUNT, PEOPLE), None),
+    "preexistingimmunitylevel": _one(SHARE, 1),
+    "preexistingimmunitybyage": _many(AGES, SHARE, 0),
+    "defaultVESbyage": _many(AGES, SHARE, 0),
+    "prestrategy": _one(Choice("none prevaccinate primeboostrandom primeboostsame"), "none"),
+    "reactivestrategy": _one(Choice("none tract mass"), "none"),
+    "vaccinationfraction": _one(SHARE, 0.7),
+    "vaccinepriorities": _many(CATEGORIES, RANK, 1),
+    "vaccinepriorities2": Key((RANK,) * CATEGORIES, None),
+    "prioritychangetime": _one(DAY, None),
+    "vaccinedata": Key((*[SHARE] * 9, FLAG), _USUAL_DATA, per_vaccine=True),
+    "vaccinebuildup": Key(
+        (Number(0, BUILDUP_DAYS - 1, whole=True), *[SHARE] * BUILDUP_DAYS), _USUAL_BUILDUP, per_vaccine=True
+    ),
+    "vaccineefficacybyage": _many(AGES, SHARE, 1),
+    "vaccineboostbyage": _many(AGES + 3, FLAG, 0),
+    "vaccinedoses": Key((COUNT,), None, per_vaccine=True),
+    "vaccineproduction": Key((COUNT,), (), per_vaccine=True, per_day=True),
+    "vaccinedosesdaily": _one(COUNT, None),
+    "essentialfraction": _one(SHARE, 0),
+    "pregnantfraction": _many(AGES, SHARE, 0),
+    "highriskfraction": _many(AGES, SHARE, 0),
+    "responsethreshhold": _one(SHARE, 0),
+    "responsedelay": _one(DAY_OR_NOT_SET, 1),
+    "responseday": _one(DAY_OR_NOT_SET, NOT_SET),
+    "ascertainmentdelay": _one(DAY, 1),
+    "ascertainmentfraction": _one(SHARE, 0.8),
+    "antiviralpolicy": _one(Choice("none treatmentonly HHTAP HHTAP100"), "none"),
+    "antiviraldoses": _one(COUNT, None),
+    "antiviraldosesdaily": _one(COUNT, None),
+    "AVEs": _one(SHARE, 0.3),
+    "AVEi": _one(SHARE, 0.62),
+    "AVEp": _one(SHARE, 0.6),
+    "schoolclosurepolicy": _one(Choice("none all bytractandage"), "none"),
+    "schoolclosuredays": _one(DAY, 0),
+    "schoolopeningdays": _many(STATES, DAY_OR_NOT_SET, 0),
+    "isolation": _one(SHARE, 0),
+    "quarantine": _one(SHARE, 0),
+    "liberalleave": _one(SHARE, 0),
+    "logfile": _one(DAY, 1),
+    "individualfile": _one(FLAG, 0),
+    "summaryfilename": _one(TEXT, None),
+    "logfilename": _one(TEXT, None),
+    "tractfilename": _one(TEXT, None),
+    "individualfilename": _one(TEXT, None),
+    "travel": _one(NoTravel(), 0),
+    "seedairports": _one(NoTravel(), 0),
+}
+OTHER_SPELLINGS = {"schoolopening": "schoolopeningdays"}
+
+
+class Line(NamedTuple):
+    number: int
+    key: str
+    vaccine: int | None
+    value: Any
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The lines of a configuration that count: the last for each key and vaccine."""
+
+    path: Path
+    lines: dict[tuple[str, int | None], Line]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.value(key, None)
+
+    def value(self, key: str, vaccine: int | None) -> Any:
+        line = self.lines.get((key, vaccine))
+        return KEYS[key].default if line is None else line.value
+
+    def line(self, key: str) -> int:
+        """The number of the key's line, or 0 if it has none."""
+        return self.lines[key, None].number if (key, None) in self.lines else 0
+
+    @property
+    def vaccines(self) -> range:
+        return range(1 + max((vaccine or 0 for _, vaccine in self.lines), default=0))
+
+    def place(self, line: Line) -> str:
+        return f"{self.path}, line {line.number}: {line.key}"
+
+
+def read_settings(path: Path) -> Settings:
+    lines = {}
+    for number, text in enumerate(read_text(path).splitlines(), start=1):
+        if words := text.partition("#")[0].strip().split(maxsplit=1):
+            try:
+                line = _parse_line(number, *words)
+            except InputError as error:
+                raise InputError(f"{path}, line {number}: {error}") from None
+            lines[line.key, line.vaccine] = line
+    return Settings(path, lines)
+
+
+def _parse_line(number: int, name: str, rest: str = "") -> Line:
+    key = KEYS.get(OTHER_SPELLINGS.get(name, name))
+    if key is None:
+        raise InputError(f"unknown key '{name:.40}'. {suggest(name[:40], KEYS)}")
+    words = [rest] if rest and key.kinds == (TEXT,) else rest.split()
+    kinds = _kinds_of_values(name, key, len(words))
+    values = []
+    for position, (kind, word) in enumerate(zip(kinds, words, strict=True), start=1):
+        try:
+            values.append(kind.parse(word))
+        except InputError as error:
+            which = f"value {position} of " if len(words) > 1 else ""
+            raise InputError(f"{which}{name} {error}") from None
+    vaccine: Any = values.pop(0) if key.per_vaccine else None
+    value = tuple(values) if key.per_day or len(values) > 1 else values[0]
+    return Line(number, OTHER_SPELLINGS.get(name, name), vaccine, value)
+
+
+def _kinds_of_values(name: str, key: Key, count: int) -> tuple[Kind, ...]:
+    prefix = (VACCINE,) if key.per_vaccine else ()
+    repeats = min(max(count - len(prefix), 1), MAX_DAYS) if key.per_day else 1
+    kinds = (*prefix, *key.kinds * repeats)
+    if len(kinds) != count:
+        wanted = f"{len(kinds)} value{'s' * (len(kinds) > 1)}"
+        if key.per_day:
+            wanted = f"{len(prefix) + 1} to {len(prefix) + MAX_DAYS} values"
+        first = ", the first being the vaccine's number" if prefix else ""
+        raise InputError(f"{name} needs {wanted}{first}, but has {count}")
+    return kinds
