@@ -17,6 +17,8 @@ from vaxtwin.scenario.model import Job, Model, Outcome
 from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
+from vaxtwin.study.runs import Runs
+from vaxtwin.study.simulate import simulate
 
 __all__ = [
     "Antivirals",
@@ -36,10 +38,12 @@ __all__ = [
     "Ranks",
     "Response",
     "RiskGroups",
+    "Runs",
     "Scenario",
     "SchoolClosure",
     "SchoolOpening",
     "Seeding",
     "Vaccination",
     "Vaccine",
+    "simulate",
 ]

@@ -36,6 +36,8 @@ MODELS: dict[str, Callable[[Scenario, Runner, Progress], Model]] = {
     "ode": _twin,
     "ode-vaccine-aware": _vaccine_aware_twin,
 }
+FITTED = ("ode", "ode-vaccine-aware")
+"""The models that are fitted to the agents first, and share their plans."""
 
 
 def check_model_name(name: str) -> None:
