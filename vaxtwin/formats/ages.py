@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from vaxtwin.formats import dates
@@ -58,3 +59,16 @@ def why_not_an_age(label: str) -> str:
             "dates. Format the cells as text and type the label again, or write it as '5 to 18'."
         )
     return f"'{label:.60}' is not an age band. Write it like 0-4, [0,5) or 75+."
+
+
+def complete_bands(bands: Sequence[AgeBand]) -> list[AgeBand]:
+    """Read lone numbers as people mean them: `0, 5, 65` as starts, and a last `65` after ranges as `65+`."""
+    lone = [band.stop == band.start + 1 for band in bands]
+    starts = sorted(band.start for band in bands)
+    following = dict(zip(starts, [*starts[1:], math.inf], strict=False))
+    return [
+        AgeBand(band.start, following[band.start])
+        if is_lone and len(bands) > 1 and (all(lone) or band.start == starts[-1])
+        else band
+        for band, is_lone in zip(bands, lone, strict=True)
+    ]

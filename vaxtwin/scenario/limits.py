@@ -12,3 +12,4 @@ MAX_GROUPS = 2_000
 MAX_WORKERS = 1024
 MAX_SETTINGS_BYTES = 5_000_000  # a scenario or a sweep
 MAX_WORKBOOK_CELLS = 20_000_000  # in one sheet
+MAX_SERIES_DAYS = 73_000  # from the first observed count to the last

@@ -1,9 +1,13 @@
 """The base of every scenario value, and the field types that they share."""
 
+import re
+from collections.abc import Sized
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 
+from vaxtwin.scenario import wording
 from vaxtwin.scenario.errors import FieldError, suggest
 from vaxtwin.scenario.limits import MAX_DAYS
 
@@ -18,13 +22,23 @@ def _one_for_each_age(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
-def _not_a_flag(value: object) -> object:
+class _FlagError(ValueError):
+    """True or false, which pydantic would take for 1 or 0, stands where a number should."""
+
+
+def _as_number(value: object) -> object:
     if isinstance(value, bool):
-        raise ValueError(f"should be a number, but is {str(value).lower()}")
+        raise _FlagError
+    if isinstance(value, str) and (percent := re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*%\s*", value)):
+        return float(percent[1].replace(",", ".") + "e-2")
     return value
 
 
-Number = BeforeValidator(_not_a_flag)
+NAMES_A_FILE = object()
+FileName = Annotated[str, NAMES_A_FILE]
+"""A path, which a scenario file gives from its own folder."""
+
+Number = BeforeValidator(_as_number)
 ByAge = AfterValidator(_one_for_each_age)
 
 Share = Annotated[float, Field(ge=0, le=1), Number]
@@ -50,7 +64,7 @@ class Value(BaseModel):
             try:
                 super().__init__(**fields)
             except ValidationError as error:
-                raise _first_problem(error) from None
+                raise _first_problem(error, type(self).model_fields) from None
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with other values. A dictionary changes only the named fields of a nested value."""
@@ -70,18 +84,35 @@ class Value(BaseModel):
         return [(name, value) for name, value in self if value != defaults[name].default]
 
 
-def _first_problem(error: ValidationError) -> FieldError:
+def _first_problem(error: ValidationError, fields: dict[str, FieldInfo]) -> FieldError:
     problems = error.errors()
     # Of a union's complaints, the useful one comes from the branch whose type did fit.
     problem = next((p for p in problems if not p["type"].endswith("_type")), problems[0])
-    field, *rest = problem["loc"] or ("",)
-    path = (field, *(part for part in rest if isinstance(part, int))) if field else ()
-    cause = problem.get("ctx", {}).get("error")
-    if isinstance(cause, FieldError):
+    name, *rest = problem["loc"] or ("",)
+    places = [part for part in rest if isinstance(part, int)]
+    path = (name, *places) if name else ()
+    context = problem.get("ctx", {})
+    if isinstance(cause := context.get("error"), FieldError):
         return FieldError((*path, *cause.path), cause.problem)
-    if cause is not None:
+    if cause is not None and not isinstance(cause, _FlagError):
         return FieldError(path, str(cause))
+
+    field, given = fields[str(name)], problem["input"]
+    depth = len(places) + (dict in wording.parts(field, 0) and not isinstance(given, dict) and len(rest) > 0)
+    wanted = wording.accepted(field, depth)
     if problem["type"] == "missing":
-        return FieldError(path, "is missing")
-    wanted = problem["msg"].removeprefix("Input ").replace("a valid tuple", "a list").replace("Tuple ", "")
-    return FieldError(path, f"{wanted}, but is {problem['input']!r:.80}")
+        return FieldError(path, f"is missing. Give {wanted}.")
+    if problem["type"] in ("too_short", "too_long"):
+        most = "max_length" in context
+        bound = f"at most {context['max_length']:,}" if most else f"at least {context['min_length']:,}"
+        count = len(given) if isinstance(given, Sized) else "more"
+        return FieldError(path, f"should list {bound}, but lists {count}")
+    hint = ""
+    if isinstance(given, str) and (options := wording.choices(field, depth)):
+        hint = suggest(given[:80], options)
+        hint = f". {hint}" if hint.startswith("Did") else ""
+    elif wanted == "a number from 0 to 1" and type(given) in (int, float) and 1 < given <= 100:
+        hint = f". For {given:g}%, write {given / 100:g}."
+    elif isinstance(given, dict) and wording.table_type(field, depth + 1):
+        hint = f". In a file, head each of its tables with [[{name}]]."
+    return FieldError(path, f"should be {wanted}, but is {wording.shown(given)}{hint}")

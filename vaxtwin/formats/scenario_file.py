@@ -1,0 +1,145 @@
+"""Scenarios in files: our TOML, and FluTE's configurations."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel
+
+from vaxtwin.formats.text import PathLike, read_text
+from vaxtwin.formats.toml import parse_toml, pointing_into, read_toml
+from vaxtwin.formats.writing import write_whole
+from vaxtwin.scenario import wording
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.limits import MAX_SETTINGS_BYTES
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.value import NAMES_A_FILE
+
+__all__ = ["load_scenario", "read_toml", "save_scenario", "scenario_from_table"]
+
+FORMAT = 1
+BUILT_IN = re.compile(r"town|village|city(?::.*)?")
+LINE_WIDTH = 100
+
+
+def load_scenario(path: PathLike) -> Scenario:
+    """Read a TOML scenario or a FluTE configuration. Paths in it start from the file's own folder."""
+    text = read_text(path, limit=MAX_SETTINGS_BYTES)
+    if _is_flute_config(Path(path), text):
+        from vaxtwin.formats.flute_config import read_flute_config
+
+        return read_flute_config(Path(path)).scenario
+    table = parse_toml(text, str(path))
+    with pointing_into(path):
+        return scenario_from_table(table, Path(path).expanduser().parent)
+
+
+def scenario_from_table(table: Mapping[str, Any], folder: Path) -> Scenario:
+    """The scenario of a parsed TOML table, whose paths start from `folder`."""
+    fields = dict(table)
+    version = fields.pop("format", FORMAT)
+    if type(version) is not int or version < 1:
+        raise FieldError(("format",), f"should be {FORMAT}, but is {wording.shown(version)}")
+    if version > FORMAT:
+        raise FieldError(("format",), f"is {version}, but this vaxtwin reads up to {FORMAT}. Upgrade vaxtwin.")
+
+    def from_folder(name: str) -> str:
+        # A file from Windows may have backslashes, which all but never belong to a name elsewhere.
+        return os.path.normpath(folder.absolute() / os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111
+
+    return Scenario(**_with_paths(fields, Scenario, from_folder))
+
+
+def save_scenario(scenario: Scenario, path: PathLike, *, comment: str = "") -> None:
+    """Write a TOML file that loads as this scenario. It holds the keys that were given, not the defaults."""
+    folder = Path(path).expanduser().absolute().parent
+
+    def to_folder(name: str) -> str:
+        try:
+            relative = Path(os.path.relpath(name, folder))
+        except ValueError:  # on another drive
+            return name
+        if relative.parts.count("..") > 2:  # Too far away to be moved along with the scenario.
+            return Path(name).absolute().as_posix()
+        return f"./{relative}" if BUILT_IN.fullmatch(str(relative)) else relative.as_posix()
+
+    fields = {"format": FORMAT} | _with_paths(_given(scenario), Scenario, to_folder)
+    heading = "".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())
+    write_whole(path, heading + "\n".join(_table_lines(fields, "")) + "\n")
+
+
+def toml_pair(key: str, value: object) -> str:
+    """`key = value`, with a list on as few lines as it needs."""
+    if not isinstance(value, list | tuple):
+        return tomli_w.dumps({key: value}).strip()
+    start = tomli_w.dumps({key: []}).strip().removesuffix("]")
+    items = [_inline(item) for item in value]
+    if len(whole := f"{start}{', '.join(items)}]") <= LINE_WIDTH:
+        return whole
+    lines: list[str] = []
+    for item in items:
+        if not lines or item.startswith("[") or len(lines[-1]) + len(item) > LINE_WIDTH - 2:
+            lines.append("   ")
+        lines[-1] += f" {item},"
+    return "\n".join([start, *lines, "]"])
+
+
+def _inline(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_inline, value))}]"
+    return tomli_w.dumps({"x": value}).removeprefix("x = ").strip()
+
+
+def _table_lines(fields: Mapping[str, Any], prefix: str) -> list[str]:
+    """Laid out here, since `tomli_w` gives each number of a list a line of its own."""
+    pairs, tables = [], []
+    for key, value in fields.items():
+        if isinstance(value, dict):
+            tables += ["", f"[{prefix}{key}]", *_table_lines(value, f"{prefix}{key}.")]
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            for item in value:
+                tables += ["", f"[[{prefix}{key}]]", *_table_lines(item, f"{prefix}{key}.")]
+        else:
+            pairs.append(toml_pair(key, value))
+    return pairs + tables
+
+
+def _given(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        return {key: _given(item) for key, item in value if key in value.model_fields_set and item is not None}
+    if isinstance(value, Mapping):
+        return {key: _given(item) for key, item in value.items()}
+    return [_given(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _with_paths(fields: Any, kind: type[BaseModel], change: Callable[[str], str]) -> Any:
+    """A table of fields, not yet checked, with `change` applied to each that names a file."""
+    if isinstance(fields, list):
+        return [_with_paths(item, kind, change) for item in fields]
+    if not isinstance(fields, dict):
+        return fields
+    changed = dict(fields)
+    for key in fields.keys() & kind.model_fields.keys():
+        field = kind.model_fields[key]
+        if inner := wording.table_type(field) or wording.table_type(field, 1):
+            changed[key] = _with_paths(changed[key], inner, change)
+        if NAMES_A_FILE in wording.parts(field):
+            changed[key] = _each_path(changed[key], change, wording.choices(field))
+    return changed
+
+
+def _each_path(value: Any, change: Callable[[str], str], names: list[str]) -> Any:
+    if isinstance(value, list):
+        return [_each_path(item, change, names) for item in value]
+    is_path = isinstance(value, str) and value and value not in names and not BUILT_IN.fullmatch(value)
+    return change(value) if is_path else value
+
+
+def _is_flute_config(path: Path, text: str) -> bool:
+    """By its lines, not by whether it parses: TOML with a slip in it should get TOML's error."""
+    toml = re.findall(r"""(?m)^[^\S\n]*(?:\[|[\w."'-]+[^\S\n]*=)""", text)
+    flute = re.findall(r"(?m)^[^\S\n]*[A-Za-z]\w*[^\S\n]+[^=\s]", text)
+    return path.suffix.casefold() != ".toml" and len(flute) > len(toml)

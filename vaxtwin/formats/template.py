@@ -1,0 +1,80 @@
+"""The commented scenario. It is derived from the values' own fields, so it has every key that they have."""
+
+import ast
+import inspect
+import textwrap
+from collections.abc import Iterator
+from itertools import pairwise
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from vaxtwin.formats.scenario_file import FORMAT, LINE_WIDTH, toml_pair
+from vaxtwin.scenario import wording
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.value import AGE_GROUPS
+
+SET_FROM_THE_START = ("r0", "coverage")
+PREAMBLE = f"""\
+# A vaxtwin scenario. Run it with: vaxtwin compare THIS_FILE
+#
+# Every key is optional, and is shown with its default. To change one, take the # from the start of its line
+# and from the [heading] above it. A key shown with ... has no default. Paths start from this file's folder.
+# "By age" means five values, for ages {", ".join(AGE_GROUPS)}.
+
+format = {FORMAT}
+"""
+
+
+def scenario_template() -> str:
+    return PREAMBLE + "\n".join(_table(Scenario, "")) + "\n"
+
+
+def field_notes(kind: type[BaseModel]) -> dict[str, str]:
+    """The docstring under each field. Pydantic can collect them, but would do so at every start."""
+    notes = {}
+    for base in reversed(kind.__mro__[: kind.__mro__.index(BaseModel)]):
+        (definition,) = ast.parse(inspect.getsource(base)).body
+        for above, below in pairwise(getattr(definition, "body", ())):
+            match above, below:
+                case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(value=ast.Constant(value=str(note))):
+                    notes[key] = " ".join(note.split())
+    return notes
+
+
+def describe(field: FieldInfo) -> str:
+    """What a key takes, down to the values in its lists."""
+    depth = 0
+    while tuple in wording.parts(field, depth):
+        depth += 1
+    takes = wording.accepted(field)
+    if not depth:
+        return takes
+    return f"{takes.replace('a list', 'a list' + ' of lists' * (depth - 1))}; each {wording.accepted(field, depth)}"
+
+
+def _table(kind: type[BaseModel], prefix: str) -> Iterator[str]:
+    notes, tables = field_notes(kind), []
+    for key, field in kind.model_fields.items():
+        note = notes.get(key, "")
+        inner = wording.table_type(field) or wording.table_type(field, 1)
+        if inner is None or str in wording.parts(field, 0):
+            yield from _key(key, field, note, is_set=not prefix and key in SET_FROM_THE_START)
+        if inner is not None:
+            heading = f"[{prefix}{key}]" if wording.table_type(field) else f"[[{prefix}{key}]]"
+            about = (inspect.getdoc(inner) or "").partition("\n\n")[0]
+            if str in wording.parts(field, 0):
+                note = f"Stands in place of the key `{key}` above."
+            tables += ["", "", *_comment(f"{about} {note}"), f"#{heading}", *_table(inner, f"{prefix}{key}.")]
+    yield from tables
+
+
+def _key(key: str, field: FieldInfo, note: str, is_set: bool) -> list[str]:
+    has_default = not field.is_required() and field.default is not None
+    pair = toml_pair(key, field.get_default(call_default_factory=True)) if has_default else f"{key} = ..."
+    takes = f"{'Needed' if field.is_required() else 'Takes'}: {describe(field)}."
+    return ["", *_comment(f"{note} {takes}"), *(line if is_set else f"#{line}" for line in pair.split("\n"))]
+
+
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(" ".join(text.split()), LINE_WIDTH, break_on_hyphens=False)]
