@@ -1,5 +1,7 @@
 """The public API. A name listed here keeps working in every later release."""
 
+from vaxtwin.formats.cases import Cases, read_cases
+from vaxtwin.formats.scenario_file import load_scenario, save_scenario
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
 from vaxtwin.scenario.errors import InputError
@@ -23,6 +25,7 @@ from vaxtwin.study.simulate import simulate
 __all__ = [
     "Antivirals",
     "Ascertainment",
+    "Cases",
     "ContactRates",
     "Costs",
     "Disease",
@@ -45,5 +48,8 @@ __all__ = [
     "Seeding",
     "Vaccination",
     "Vaccine",
+    "load_scenario",
+    "read_cases",
+    "save_scenario",
     "simulate",
 ]

@@ -34,7 +34,9 @@ class Times:
         text = str(moment).strip()
         if not self.dated:
             if not text.isdecimal():
-                raise InputError(f"{name}: the file has no dates, so give a number from it, not '{text:.60}'.")
+                raise InputError(
+                    f"{name}: the file has no dates, so give a number from it, not '{text:.60}'."
+                )
             return int(text) * (7 if self.weekly else 1)
         if week := _YEAR_AND_WEEK.fullmatch(text):
             try:
@@ -83,7 +85,9 @@ def read_times(table: Table, name: str | None) -> Times:
 def _find_column(table: Table) -> int | None:
     dated = [column for column in range(table.width) if _holds_dates(table, column)]
     dated = [column for column in dated if "age" not in fold(table.header[column])]
-    named = [column for column in dated if re.search("date|dat[ua]|day|week|onset", fold(table.header[column]))]
+    named = [
+        column for column in dated if re.search("date|dat[ua]|day|week|onset", fold(table.header[column]))
+    ]
     if len(named) > 1 and not all("week" in fold(table.header[column]) for column in named):
         names = ", ".join(f"'{table.header[column]}'" for column in named)
         raise table.error(None, f"has several columns of dates: {names}. Pick one with --time-column.")

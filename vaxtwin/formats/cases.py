@@ -25,7 +25,18 @@ from vaxtwin.scenario.limits import MAX_GROUPS, MAX_SERIES_DAYS
 
 ALL_AGES = AgeBand(0, math.inf)
 AGE_NAMES = ("age group", "age", "age band", "ages", "age class", "age range", "group")
-COUNT_NAMES = ("cases", "new cases", "count", "counts", "incidence", "onsets", "ilitotal", "total", "value", "n")
+COUNT_NAMES = (
+    "cases",
+    "new cases",
+    "count",
+    "counts",
+    "incidence",
+    "onsets",
+    "ilitotal",
+    "total",
+    "value",
+    "n",
+)
 EFFORT_NAMES = ("total patients",)
 
 Series = dict[AgeBand, NDArray[np.float64]]
@@ -106,7 +117,7 @@ def read_cases(
 
 def _upright(table: Table) -> Table:
     """The table with its times going down, if they go across."""
-    if is_number(table.header[0]) and table.width == 2 or dates.readings(table.header[0]):
+    if (is_number(table.header[0]) and table.width == 2) or dates.readings(table.header[0]):
         raise table.error(None, "has no header. Add a first line such as 'date,cases'.")
     across = [place for place, name in enumerate(table.header) if place and dates.readings(name)]
     if len(across) < max(3, table.width - 3) or dates.readings(table.text(0)[0]):
@@ -192,7 +203,9 @@ def _series(
         for own, rows in rows_of.items():
             if own and (own != ALL_AGES or not rows_of.keys() - {None, ALL_AGES}):
                 add(own, values, rows)
-    return dict(zip(complete_bands([band for band, _ in found]), (counts for _, counts in found), strict=True))
+    return dict(
+        zip(complete_bands([band for band, _ in found]), (counts for _, counts in found), strict=True)
+    )
 
 
 def _counts(table: Table, column: int) -> NDArray[np.float64]:
@@ -219,7 +232,9 @@ def _count_columns(table: Table, picked: list[int], free: list[int]) -> dict[int
 def _total_column(table: Table, free: list[int]) -> int:
     if (column := table.find(*COUNT_NAMES)) is not None:
         return column
-    numeric = [column for column in free if table.header[column] and any(map(is_number, table.columns[column]))]
+    numeric = [
+        column for column in free if table.header[column] and any(map(is_number, table.columns[column]))
+    ]
     if len(numeric) != 1:
         names = ", ".join(f"'{table.header[column]}'" for column in numeric) or "none with numbers"
         raise table.error(None, f"has no column 'cases'. Pick the counts with --column (it has {names}).")
@@ -246,8 +261,13 @@ def _without_overlaps(table: Table, series: Series) -> Series:
     if not series:
         raise InputError(f"{table.source}: every count is missing. Choose another window or column.")
     for wide in sorted(series, key=lambda band: band.stop - band.start):
-        inner = [band for band in series if band != wide and wide.start <= band.start < band.stop <= wide.stop]
-        if inner and [wide.start, *(band.stop for band in inner)] == [*(band.start for band in inner), wide.stop]:
+        inner = [
+            band for band in series if band != wide and wide.start <= band.start < band.stop <= wide.stop
+        ]
+        if inner and [wide.start, *(band.stop for band in inner)] == [
+            *(band.start for band in inner),
+            wide.stop,
+        ]:
             total = np.sum([series[band] for band in inner], axis=0)
             if (np.isnan(total) & ~np.isnan(series[wide])).any():
                 series[wide] = np.where(np.isnan(series[wide]), total, series[wide])

@@ -44,7 +44,9 @@ def scenario_from_table(table: Mapping[str, Any], folder: Path) -> Scenario:
     if type(version) is not int or version < 1:
         raise FieldError(("format",), f"should be {FORMAT}, but is {wording.shown(version)}")
     if version > FORMAT:
-        raise FieldError(("format",), f"is {version}, but this vaxtwin reads up to {FORMAT}. Upgrade vaxtwin.")
+        raise FieldError(
+            ("format",), f"is {version}, but this vaxtwin reads up to {FORMAT}. Upgrade vaxtwin."
+        )
 
     def from_folder(name: str) -> str:
         # A file from Windows may have backslashes, which all but never belong to a name elsewhere.
@@ -109,7 +111,9 @@ def _table_lines(fields: Mapping[str, Any], prefix: str) -> list[str]:
 
 def _given(value: Any) -> Any:
     if isinstance(value, BaseModel):
-        return {key: _given(item) for key, item in value if key in value.model_fields_set and item is not None}
+        return {
+            key: _given(item) for key, item in value if key in value.model_fields_set and item is not None
+        }
     if isinstance(value, Mapping):
         return {key: _given(item) for key, item in value.items()}
     return [_given(item) for item in value] if isinstance(value, tuple) else value

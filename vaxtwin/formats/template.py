@@ -47,10 +47,11 @@ def describe(field: FieldInfo) -> str:
     depth = 0
     while tuple in wording.parts(field, depth):
         depth += 1
-    takes = wording.accepted(field)
+    takes = wording.accepted(field, brief=True)
     if not depth:
         return takes
-    return f"{takes.replace('a list', 'a list' + ' of lists' * (depth - 1))}; each {wording.accepted(field, depth)}"
+    nested = "a list" + " of lists" * (depth - 1)
+    return f"{takes.replace('a list', nested)}; each {wording.accepted(field, depth, brief=True)}"
 
 
 def _table(kind: type[BaseModel], prefix: str) -> Iterator[str]:

@@ -14,10 +14,11 @@ from vaxtwin.scenario.limits import MAX_SETTINGS_BYTES
 KeyPath = tuple[str | int, ...]
 
 _TOKEN = re.compile(
-    r'"""(?:[^\\]|\\.)*?"{3,5}' r"|'''.*?'{3,5}" r'|"(?:[^"\\]|\\.)*"' r"|'[^']*'|#[^\n]*|[\[\]{}=\n]", re.DOTALL
+    r'"""(?:[^\\]|\\.)*?"{3,5}' r"|'''.*?'{3,5}" r'|"(?:[^"\\]|\\.)*"' r"|'[^']*'|#[^\n]*|[\[\]{}=\n]",
+    re.DOTALL,
 )
 REMEDIES = (  # by what the line looks like
-    (r"[“”‘’„]", 'Use straight quotation marks, as in name = "text".'),
+    (r"[\u2018-\u201e]", 'Use straight quotation marks, as in name = "text".'),
     (r'"[^"]*\\', "Write a path with forward slashes, or between single quotation marks."),
     (r"[\d ]%", 'Write a share as 0.3, or as "30%" in quotation marks.'),
     (r"=\s*\d+(?:[,. ']\d+)*[, ']\d", "Write a number like 1.6 or 12000, and a list like [1, 2]."),
@@ -51,7 +52,9 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
             f"{lines[line - 1].strip():.80}\n{remedy}"
         ) from None
     except (RecursionError, ValueError):
-        raise InputError(f"{source}: nests its lists too deeply, or has an endless number. Fix that.") from None
+        raise InputError(
+            f"{source}: nests its lists too deeply, or has an endless number. Fix that."
+        ) from None
 
 
 @contextmanager

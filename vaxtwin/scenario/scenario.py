@@ -19,14 +19,14 @@ from vaxtwin.scenario.measures import (
 )
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import RiskGroups, Vaccination, Vaccine
-from vaxtwin.scenario.value import Amount, Count, Day, Number, Seed, Share, Value
+from vaxtwin.scenario.value import Amount, Count, Day, FileName, Number, Seed, Share, Value
 
 
 class Scenario(Value):
     """The defaults are the base case of Dalgıç et al. 2017, on the built-in city."""
 
     name: str = ""
-    population: str = "city"
+    population: FileName = "city"
     """A built-in name, or the path of FluTE's files up to `-tracts.dat`."""
     population_seed: Seed = 0
     """Draws the people. `seed` never changes them."""

@@ -15,6 +15,7 @@ from vaxtwin.scenario.model_table import (
     require_count,
     require_shape,
 )
+from vaxtwin.scenario.value import FileName
 
 UK_CONTACTS = (
     (1.49, 1.165, 0.658, 2.396, 0.938, 0.303),
@@ -35,7 +36,7 @@ class Siv(ModelTable):
     """Chance a day of infection if every contact is infected. A given R0 scales all by one factor."""
     recovery_rate: Shares = (0.143,) * 6
     """Share of the infected who become susceptible again each day."""
-    contacts: Matrix | str = UK_CONTACTS
+    contacts: Matrix | FileName = UK_CONTACTS
     """Contacts a day of one person (row) with each age (column), or the path of a file of them."""
     first_cases: Amounts = (1.0,) * 6
     """Infected people on day 0. The paper does not give them."""

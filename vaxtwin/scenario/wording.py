@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotation marks"}
+UNLIMITED = 10**12
 
 
 def parts(field: FieldInfo, depth: int | None = None) -> list[Any]:
@@ -38,23 +39,25 @@ def choices(field: FieldInfo, depth: int = 0) -> list[str]:
     return [choice for p in parts(field, depth) if get_origin(p) is Literal for choice in get_args(p)]
 
 
-def accepted(field: FieldInfo, depth: int = 0) -> str:
-    """Such as "a whole number from 0 to 3650 or 'pre'"."""
+def accepted(field: FieldInfo, depth: int = 0, *, brief: bool = False) -> str:
+    """Such as "a whole number from 0 to 3650 or 'pre'". `brief` leaves out a bound that no one nears."""
     found = parts(field, depth)
     options = ["a list"] if tuple in found else []
     options += ["a table"] if dict in found or table_type(field, depth) else []
     for kind, words in KINDS.items():
         if kind in found:
-            options.append(words + (_range(found) if kind in (int, float) else ""))
+            options.append(words + (_range(found, brief) if kind in (int, float) else ""))
     options += map(repr, choices(field, depth))
     *others, last = options or ["something else"]
     return f"{', '.join(others)} or {last}" if others else last
 
 
-def _range(found: list[Any]) -> str:
+def _range(found: list[Any], brief: bool) -> str:
     ge, gt, le, lt = ([getattr(p, key) for p in found if hasattr(p, key)] for key in ("ge", "gt", "le", "lt"))
     low = f"above {max(gt):,}" if gt else f"at least {max(ge):,}" if ge else ""
     high = f"below {min(lt):,}" if lt else f"at most {min(le):,}" if le else ""
+    if ge and not gt and min([*le, *lt], default=0) >= UNLIMITED and brief:
+        return f" from {max(ge):,}"
     if ge and not gt and le and not lt:
         return f" from {max(ge):,} to {min(le):,}"
     bounds = " and ".join(filter(None, (low, high)))
