@@ -4,6 +4,7 @@ from vaxtwin.formats.cases import Cases, read_cases
 from vaxtwin.formats.scenario_file import load_scenario, save_scenario
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
+from vaxtwin.scenario.districts import Districts
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.measures import (
     Antivirals,
@@ -16,8 +17,11 @@ from vaxtwin.scenario.measures import (
     SchoolOpening,
 )
 from vaxtwin.scenario.model import Job, Model, Outcome
+from vaxtwin.scenario.model_table import CaseCosts
+from vaxtwin.scenario.network import Network
 from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
 from vaxtwin.study.runs import Runs
 from vaxtwin.study.simulate import simulate
@@ -25,15 +29,18 @@ from vaxtwin.study.simulate import simulate
 __all__ = [
     "Antivirals",
     "Ascertainment",
+    "CaseCosts",
     "Cases",
     "ContactRates",
     "Costs",
     "Disease",
+    "Districts",
     "InputError",
     "Isolation",
     "Job",
     "LiberalLeave",
     "Model",
+    "Network",
     "Outcome",
     "PlanSpace",
     "PriorImmunity",
@@ -46,6 +53,7 @@ __all__ = [
     "SchoolClosure",
     "SchoolOpening",
     "Seeding",
+    "Siv",
     "Vaccination",
     "Vaccine",
     "load_scenario",

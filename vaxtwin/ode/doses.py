@@ -34,17 +34,18 @@ def plan_doses(
 
 
 @inline
-def give_doses(doses: Doses, day: int, susceptible: Array, vaccinated: Array) -> None:
+def give_doses(doses: Doses, day: int, susceptible: Array, vaccinated: Array) -> bool:
     """Move people from `susceptible` to `vaccinated`, by the doses that are due at the start of `day`.
 
     With `susceptible_only`, doses wait in their group until somebody there is susceptible. Without it they go
     to anyone who has not had one, and only those that meet a susceptible person protect.
+    Returns whether any dose was given.
     """
     wanted = 0.0
     for group in range(susceptible.size):
         wanted += _wanted(doses, day, group, susceptible[group])
     if wanted <= 0:
-        return
+        return False
     # The schedule keeps to the cap, but doses that had to wait come on top of it.
     served = min(1.0, doses.daily_cap / wanted)
     for group in range(susceptible.size):
@@ -55,6 +56,7 @@ def give_doses(doses: Doses, day: int, susceptible: Array, vaccinated: Array) ->
         doses.given[group] += given
         susceptible[group] -= protected
         vaccinated[group] += protected
+    return served > 0
 
 
 @inline

@@ -1,6 +1,7 @@
 """Stated limits. Each is well above real use, and input past one is refused at once."""
 
 MAX_DAYS = 3650
+MAX_R0 = 30
 MAX_ILLNESS_DAYS = 60
 MAX_COURSES = 100
 MAX_VACCINES = 8
@@ -13,3 +14,5 @@ MAX_WORKERS = 1024
 MAX_SETTINGS_BYTES = 5_000_000  # a scenario or a sweep
 MAX_WORKBOOK_CELLS = 20_000_000  # in one sheet
 MAX_SERIES_DAYS = 73_000  # from the first observed count to the last
+MAX_NODES = 2_000_000
+MAX_LINKS = 10_000_000

@@ -1,6 +1,6 @@
 """What the scenario tables of the `siv`, `districts`, `sir` and `network` models have in common."""
 
-from collections.abc import Sized
+from collections.abc import Sequence, Sized
 from typing import Annotated, Any
 
 import numpy as np
@@ -70,7 +70,7 @@ def require_count(place: tuple[str | int, ...], values: Sized, count: int, each:
 
 
 def require_shape(
-    place: tuple[str, ...], matrix: Matrix, rows: tuple[int, str], columns: tuple[int, str]
+    place: tuple[str, ...], matrix: Sequence[Sized], rows: tuple[int, str], columns: tuple[int, str]
 ) -> None:
     """`rows` and `columns` each give a count and what is counted."""
     if len(matrix) != rows[0]:

@@ -6,7 +6,8 @@ from pydantic import Field
 
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
-from vaxtwin.scenario.limits import MAX_DAYS, MAX_VACCINES
+from vaxtwin.scenario.districts import Districts
+from vaxtwin.scenario.limits import MAX_DAYS, MAX_R0, MAX_VACCINES
 from vaxtwin.scenario.measures import (
     Antivirals,
     Ascertainment,
@@ -17,6 +18,7 @@ from vaxtwin.scenario.measures import (
     SchoolClosure,
     SchoolOpening,
 )
+from vaxtwin.scenario.network import Network
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import RiskGroups, Vaccination, Vaccine
 from vaxtwin.scenario.value import Amount, Count, Day, FileName, Number, Seed, Share, Value
@@ -34,7 +36,7 @@ class Scenario(Value):
     """Draws the epidemics and the searches."""
     days: Annotated[Day, Field(ge=1)] = 365
 
-    r0: Annotated[float, Field(gt=0, le=30), Number] = 1.6
+    r0: Annotated[float, Field(gt=0, le=MAX_R0), Number] = 1.6
     r0_method: Literal["auto", "line", "measured"] = "auto"
     """How R0 sets the agents' beta: by FluTE's line, by measuring, or by the line wherever it holds."""
     beta: Annotated[Amount, Field(le=10)] | None = None
@@ -70,6 +72,8 @@ class Scenario(Value):
 
     # One table for each of the smaller models. Without its table a model has its paper's values.
     siv: Siv | None = None
+    districts: Districts | None = None
+    network: Network | None = None
 
     def season(self) -> tuple[float, ...]:
         """The seasonality factor of every day of the run."""

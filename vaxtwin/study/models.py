@@ -31,10 +31,31 @@ def _vaccine_aware_twin(scenario: Scenario, runner: Runner, progress: Progress) 
     return fit.model(scenario)
 
 
+def _siv(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
+    from vaxtwin.ode.siv import SivModel
+
+    return SivModel(scenario)
+
+
+def _districts(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
+    from vaxtwin.ode.districts import DistrictModel
+
+    return DistrictModel(scenario)
+
+
+def _network(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
+    from vaxtwin.ode.network import NetworkModel
+
+    return NetworkModel(scenario)
+
+
 MODELS: dict[str, Callable[[Scenario, Runner, Progress], Model]] = {
     "abm": _agents,
     "ode": _twin,
     "ode-vaccine-aware": _vaccine_aware_twin,
+    "siv": _siv,
+    "districts": _districts,
+    "network": _network,
 }
 FITTED = ("ode", "ode-vaccine-aware")
 """The models that are fitted to the agents first, and share their plans."""

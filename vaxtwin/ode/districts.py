@@ -1,0 +1,216 @@
+"""Districts and ages with commuting, segregation and treatment: the HSEIR-V model of Yu et al. 2016."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vaxtwin.machine.compiler import inline
+from vaxtwin.ode.district_inputs import complete_districts
+from vaxtwin.ode.doses import Doses, give_doses, plan_doses
+from vaxtwin.ode.integrator import STOP, integrator, steps_for
+from vaxtwin.scenario.districts import Districts
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.limits import MAX_DAYS
+from vaxtwin.scenario.model import Array, Job, Outcome, Profile
+from vaxtwin.scenario.next_generation import spectral_radius
+from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.rollout import plan_space
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.settle import ROLLOUT_KEYS, settle
+
+COMPARTMENTS = 7
+SUSCEPTIBLE, VACCINATED, EXPOSED, INFECTIOUS, RECOVERED, SEGREGATED, TREATED = range(COMPARTMENTS)
+
+READS = ("r0", *ROLLOUT_KEYS)
+DEFAULTS = {"r0": 1.2, "coverage": 0.04, "delay": 50, "days": MAX_DAYS}
+# A run ends once those still infected are fewer than this share of the first cases.
+EXTINCT = 1e-4
+
+
+class System(NamedTuple):
+    """Groups are numbered by district, then age."""
+
+    per_person: Array  # 1 / people, or 0 for a group of nobody
+    transmission: Array  # [g, column]: over the ages of g's own district, or over all groups
+    presence: Array  # [home, visited]: the share of a district's residents who spend the day in each
+    mass_action: bool
+    incubation: float
+    recovery: float
+    treatment: float
+    segregated_exposed: float
+    segregated_infectious: float
+    fastest_rate: float
+    extinct: float
+
+
+class Run(NamedTuple):
+    system: System
+    doses: Doses
+    risk: Array
+
+
+class DistrictModel:
+    name = "districts"
+    stochastic = False
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = settle(complete_districts(scenario), "districts", reads=READS, defaults=DEFAULTS)
+        self.table = table = self.scenario.districts or Districts()
+        people = np.array(table.people, dtype=float)
+        labels = [f"{district}, {age}" for district in table.names for age in table.ages]
+        self.space = plan_space(self.scenario, people.ravel(), labels)
+        self.objectives = ("infections", "peak", *(("cost", "cases", "deaths", "yll") if table.costs else ()))
+        if table.first_cases > self.space.people[table.first_group]:
+            problem = f"is more than the people of {labels[table.first_group]}"
+            raise FieldError(("districts", "first_cases"), f"{problem}. Lower it or choose another group.")
+
+        contacts = np.array(table.contacts, dtype=float)
+        self.contacts = np.tile(contacts, (people.size // len(contacts), 1))
+        self.infection_rate = np.tile(np.array(table.infection_rate, dtype=float), len(people))
+        per_person = 1 / np.where(people > 0, people, np.inf).ravel()
+        presence = _presence(np.array(table.commuters, dtype=float), people.sum(axis=1), table.names)
+        transmission = (
+            self.infection_rate[:, None]
+            * self.contacts
+            * np.repeat(per_person.reshape(-1, len(contacts)), len(contacts), axis=0)
+        )
+        if not table.mass_action:
+            transmission[per_person == 0] = 0  # S/P of a group of nobody
+        # The scale is fixed with segregation off, so that segregation lowers the reproduction number.
+        next_generation = _next_generation(transmission, presence, people) / table.recovery_rate
+        unscaled_r0 = spectral_radius(next_generation)
+        if unscaled_r0 == 0:
+            raise FieldError(("districts", "contacts"), "and infection_rate let nobody infect anyone")
+        scale = self.scenario.r0 / unscaled_r0
+        self.next_generation = scale * next_generation
+        highest_risk = scale * (self.infection_rate * self.contacts.sum(axis=1)).max()
+        self.system = System(
+            per_person,
+            scale * transmission,
+            presence,
+            table.mass_action,
+            table.incubation_rate,
+            table.recovery_rate,
+            table.treatment_rate,
+            table.segregated_exposed * table.segregation,
+            table.segregated_infectious * table.segregation,
+            max(highest_risk, table.incubation_rate, table.recovery_rate, table.treatment_rate),
+            EXTINCT * min(table.first_cases, 1.0),
+        )
+
+    def history(self, plan: Plan | None) -> tuple[Array, Array]:
+        """[row, compartment, group] from the start until the epidemic is over, and the doses by group."""
+        initial = np.zeros((COMPARTMENTS, self.space.people.size))
+        initial[INFECTIOUS, self.table.first_group] = self.table.first_cases
+        initial[SUSCEPTIBLE] = self.space.people - initial[INFECTIOUS]
+        doses = plan_doses(self.scenario, self.space, plan, self.table.susceptible_only)
+        run = Run(self.system, doses, np.empty(self.space.people.size))
+        return _integrate(initial.ravel(), run, self.scenario.days).reshape(-1, *initial.shape), doses.given
+
+    def run(self, job: Job) -> Outcome:
+        history, doses = self.history(job.plan)
+        infections = history[-1, EXPOSED:].sum(axis=0)
+        totals = {
+            "infections": infections.sum(),
+            "peak": history[:, INFECTIOUS].sum(axis=1).max(),
+            "doses": doses.sum(),
+        }
+        by_group = {"infections": infections[None], "doses": doses[None]}
+        if self.table.costs:
+            by_age = infections.reshape(-1, len(self.table.ages)).sum(axis=0)
+            totals |= self.table.costs.burden(by_age, doses.sum())
+            by_group["cases"] = self.table.costs.symptomatic_share * infections[None]
+        if not job.daily:
+            return Outcome(totals, by_group)
+        after_the_end = ((0, self.scenario.days + 1 - len(history)), (0, 0))
+        new = np.diff(history[1:, EXPOSED:].sum(axis=1), axis=0, prepend=0).clip(0)
+        daily = {"infections": new, "prevalence": history[1:, INFECTIOUS]}
+        return Outcome(
+            totals, by_group, {name: np.pad(rows, after_the_end)[None] for name, rows in daily.items()}
+        )
+
+    def profile(self) -> Profile:
+        costs = self.table.costs
+        death_rate = np.tile(costs.fatality, len(self.table.names)) if costs else None
+        unsegregated = 1 - self.system.segregated_exposed
+        return Profile(self.contacts.sum(axis=1), unsegregated * self.next_generation, death_rate)
+
+    def risk_on_release_day(self) -> Array:
+        """Equation (10) for each group, when the first doses are given."""
+        history, _ = self.history(None)
+        state = history[0 if self.scenario.delay == "pre" else min(self.scenario.delay + 1, len(history) - 1)]
+        width = self.system.transmission.shape[1]
+        met = np.repeat(state[INFECTIOUS].reshape(-1, width), width, axis=0)
+        crowding = 1 if self.table.mass_action else state[SUSCEPTIBLE] * self.system.per_person
+        return (self.system.transmission * met).sum(axis=1) * crowding
+
+
+def _presence(commuters: Array, residents: Array, names: tuple[str, ...]) -> Array:
+    np.fill_diagonal(commuters, 0)
+    for name, leaving, living in zip(names, commuters.sum(axis=1), residents, strict=True):
+        if leaving > living:
+            problem = f"{leaving:,.0f} leave {name}, but only {living:,.0f} live there"
+            raise FieldError(("districts", "commuters"), f"{problem}. Rows are the home districts.")
+    away = commuters / np.maximum(residents, 1e-300)[:, None]
+    return away + np.diag(1 - away.sum(axis=1))
+
+
+def _next_generation(transmission: Array, presence: Array, people: Array) -> Array:
+    """Infections a day in each group from one infectious person of each, when everyone is susceptible."""
+    width = transmission.shape[1]
+    blocks = people.size // width
+    own_block = np.kron(np.eye(blocks), np.ones((width, width)))
+    risk = np.tile(transmission, (1, blocks)) * own_block
+    return people.reshape(-1, 1) * (np.kron(presence, np.eye(people.shape[1])) @ risk)
+
+
+@inline
+def _derivative(state: Array, run: Run, change: Array) -> None:
+    system, risk = run.system, run.risk
+    groups, width = system.transmission.shape
+    districts = system.presence.shape[0]
+    ages = groups // districts
+    for first in range(0, groups, width):
+        for group in range(first, first + width):
+            force = 0.0
+            for column in range(width):
+                force += system.transmission[group, column] * state[INFECTIOUS * groups + first + column]
+            crowding = state[SUSCEPTIBLE * groups + group] * system.per_person[group]
+            risk[group] = force if system.mass_action else force * crowding
+    for home in range(districts):
+        for age in range(ages):
+            group = home * ages + age
+            # Commuters meet the risk of the district that they visit, but are counted at home.
+            met = 0.0
+            for visited in range(districts):
+                met += system.presence[home, visited] * risk[visited * ages + age]
+            infections = met * state[SUSCEPTIBLE * groups + group]
+            onsets = system.incubation * state[EXPOSED * groups + group]
+            ends = system.recovery * state[INFECTIOUS * groups + group]
+            treatments = system.treatment * state[SEGREGATED * groups + group]
+            caught_early, caught_late = (
+                system.segregated_exposed * onsets,
+                system.segregated_infectious * ends,
+            )
+            change[SUSCEPTIBLE * groups + group] = -infections
+            change[VACCINATED * groups + group] = 0.0
+            change[EXPOSED * groups + group] = infections - onsets
+            change[INFECTIOUS * groups + group] = onsets - caught_early - ends
+            change[RECOVERED * groups + group] = ends - caught_late
+            change[SEGREGATED * groups + group] = caught_early + caught_late - treatments
+            change[TREATED * groups + group] = treatments
+
+
+@inline
+def _start_day(day: int, state: Array, run: Run) -> int:
+    groups = run.risk.size
+    vaccinated = state[VACCINATED * groups : (VACCINATED + 1) * groups]
+    vaccinating = give_doses(run.doses, day, state[:groups], vaccinated)
+    infected = 0.0
+    for group in range(groups):
+        infected += state[EXPOSED * groups + group] + state[INFECTIOUS * groups + group]
+        vaccinating |= run.doses.due[day, group] < run.doses.due[-1, group]
+    return STOP if infected < run.system.extinct and not vaccinating else steps_for(run.system.fastest_rate)
+
+
+_integrate = integrator(_derivative, _start_day)

@@ -1,0 +1,185 @@
+"""An endemic disease on a contact network, by groups of degrees: a reconstruction of Wang et al. 2013."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from vaxtwin.machine.compiler import inline, kernel
+from vaxtwin.ode.integrator import integrator, steps_for
+from vaxtwin.populations.networks import degree_groups, load_graph
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.limits import MAX_R0
+from vaxtwin.scenario.model import Array, Job, Outcome
+from vaxtwin.scenario.network import Network
+from vaxtwin.scenario.next_generation import spectral_radius
+from vaxtwin.scenario.plan import Plan, PlanSpace
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.settle import settle
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+SUSCEPTIBLE, INFECTED, EVER_INFECTED = range(3)
+
+READS = ("r0", "coverage", "days", "population_seed")
+DEFAULTS = {"coverage": 0.3, "days": 1000}
+DEFAULT_TRANSMISSION_RATE = 0.03
+SETTLED = 1e-13  # the largest Newton step
+MOST_STEPS = 100
+
+
+class System(NamedTuple):
+    links: Array  # [g, h]: neighbors in group h of one node of group g
+    transmission: Array  # by group, along one link, lowered by its vaccination
+    birth: float
+    recovery: float
+
+
+class NetworkModel:
+    name = "network"
+    objectives = ("cost", "endemic_share")
+    stochastic = False
+
+    def __init__(self, scenario: Scenario, graph: "nx.Graph | None" = None) -> None:
+        """`graph` takes the place of the one that the scenario describes."""
+        table = scenario.network or Network()
+        settled = settle(scenario, "network", reads=READS, defaults=DEFAULTS)
+        self.groups = degree_groups(load_graph(table, scenario.population_seed, graph), table.groups)
+        r0_by_rate = spectral_radius(self.groups.links) / (table.recovery_rate + table.birth_rate)
+        self.table = table.replace(transmission_rate=None)
+        self.scenario = settled.replace(network=self.table, r0=_r0(scenario, table, r0_by_rate))
+        self.transmission_rate = self.scenario.r0 / r0_by_rate
+        nodes = self.groups.nodes
+        self.space = PlanSpace(self.groups.labels, tuple(nodes), settled.coverage * nodes.sum())
+
+    def system(self, plan: Plan) -> System:
+        transmission = self.transmission_rate * (1 - self.table.efficacy * plan)
+        return System(self.groups.links, transmission, self.table.birth_rate, self.table.recovery_rate)
+
+    def reproduction_number(self, plan: Plan) -> float:
+        """The disease is endemic if and only if this is above 1."""
+        system = self.system(plan)
+        return spectral_radius(system.transmission[:, None] * system.links) / (system.recovery + system.birth)
+
+    def run(self, job: Job) -> Outcome:
+        nodes = self.groups.nodes
+        plan = np.zeros_like(nodes) if job.plan is None else self.space.check(job.plan)
+        system = self.system(plan)
+        infected = _endemic_state(system)
+        susceptible = 1 - infected * (1 + system.recovery / system.birth)
+        endemic_share = (nodes * infected).sum() / nodes.sum()
+        vaccination_cost = (nodes * np.expm1(plan) * susceptible).sum() / nodes.sum()
+        treatment_cost = self.table.treatment_cost * endemic_share
+        totals = {
+            "cost": vaccination_cost + treatment_cost,
+            "endemic_share": endemic_share,
+            "vaccination_cost": vaccination_cost,
+            "treatment_cost": treatment_cost,
+            "doses": (nodes * plan).sum(),
+        }
+        by_group = {"endemic_share": infected[None], "doses": (nodes * plan)[None]}
+        if not job.daily:
+            return Outcome(totals, by_group)
+        history = self.history(plan) * nodes
+        new = np.diff(history[:, EVER_INFECTED], axis=0)
+        return Outcome(totals, by_group, {"infections": new[None], "prevalence": history[None, 1:, INFECTED]})
+
+    def history(self, plan: Plan) -> Array:
+        """[row, compartment, group], as shares of each group. Row d + 1 is the end of day d."""
+        first = self.table.first_share
+        initial = np.repeat([1 - first, first, 0.0], plan.size)
+        return _integrate(initial, self.system(plan), self.scenario.days).reshape(-1, 3, plan.size)
+
+
+def _r0(scenario: Scenario, table: Network, r0_by_rate: float) -> float:
+    """The given R0, or else the one that follows from the transmission rate."""
+    place = ("network", "transmission_rate")
+    if "r0" in scenario.model_fields_set:
+        if table.transmission_rate is not None:
+            raise FieldError(place, "cannot stand beside r0, which sets it. Keep one of the two.")
+        return scenario.r0
+    r0 = r0_by_rate * (table.transmission_rate or DEFAULT_TRANSMISSION_RATE)
+    if r0 > MAX_R0:
+        raise FieldError(
+            place, f"gives an R0 of {r0:.3g} on this graph, above {MAX_R0}. Lower it, or give r0."
+        )
+    return r0
+
+
+@kernel
+def _endemic_state(system: System) -> Array:
+    """Each group's infected share at the endemic state, or zeros below the threshold.
+
+    At rest i = m f / (f + birth), where f is the force of infection and m = birth / (birth + recovery). That
+    is rising and concave in the others' shares, so Newton's steps from i = m fall to the largest solution.
+    """
+    groups = system.transmission.size
+    most = system.birth / (system.birth + system.recovery)
+    infected, step, slopes = np.full(groups, most), np.empty(groups), np.empty((groups, groups))
+    for _ in range(MOST_STEPS):
+        for group in range(groups):
+            force = _force(system, group, infected)
+            step[group] = infected[group] - most * force / (force + system.birth)
+            slope = most * system.birth * system.transmission[group] / (force + system.birth) ** 2
+            for other in range(groups):
+                slopes[group, other] = -slope * system.links[group, other]
+            slopes[group, group] += 1
+        _solve(slopes, step)
+        largest = 0.0
+        for group in range(groups):
+            infected[group] = (
+                infected[group] - step[group] if infected[group] - step[group] > SETTLED else 0.0
+            )
+            largest = max(largest, step[group])
+        if largest < SETTLED:
+            break
+    return infected
+
+
+@inline
+def _solve(matrix: Array, vector: Array) -> None:
+    """Gaussian elimination in place. An M-matrix needs no pivoting, and LAPACK would bring in scipy."""
+    size = vector.size
+    for pivot in range(size):
+        for row in range(pivot + 1, size):
+            factor = matrix[row, pivot] / matrix[pivot, pivot]
+            for column in range(size):
+                matrix[row, column] -= factor * matrix[pivot, column]
+            vector[row] -= factor * vector[pivot]
+    for row in range(size - 1, -1, -1):
+        for column in range(row + 1, size):
+            vector[row] -= matrix[row, column] * vector[column]
+        vector[row] /= matrix[row, row]
+
+
+@inline
+def _force(system: System, group: int, infected: Array) -> float:
+    neighbors = 0.0
+    for other in range(infected.size):
+        neighbors += system.links[group, other] * infected[other]
+    return system.transmission[group] * neighbors
+
+
+@inline
+def _derivative(state: Array, system: System, change: Array) -> None:
+    groups = system.transmission.size
+    infected = state[INFECTED * groups : (INFECTED + 1) * groups]
+    for group in range(groups):
+        infections = _force(system, group, infected) * state[group]
+        change[SUSCEPTIBLE * groups + group] = system.birth * (1 - state[group]) - infections
+        change[INFECTED * groups + group] = infections - (system.birth + system.recovery) * infected[group]
+        change[EVER_INFECTED * groups + group] = infections
+
+
+@inline
+def _start_day(day: int, state: Array, system: System) -> int:
+    fastest = 0.0
+    for group in range(system.transmission.size):
+        degree = 0.0
+        for other in range(system.transmission.size):
+            degree += system.links[group, other]
+        fastest = max(fastest, system.transmission[group] * degree)
+    return steps_for(max(fastest, system.recovery) + system.birth)
+
+
+_integrate = integrator(_derivative, _start_day)
