@@ -1,0 +1,147 @@
+"""The study's fit: the twin against the agents' mean daily cases by age, without vaccine."""
+
+from itertools import product
+
+import numpy as np
+
+from vaxtwin.abm.model import AgentModel
+from vaxtwin.calibrate.rates import (
+    COORDINATES,
+    FIRST_INFECTIONS,
+    REACH,
+    TRANSMISSION,
+    Freedom,
+    moved,
+    refine,
+    with_unit_contacts,
+)
+from vaxtwin.calibrate.twin_fit import TwinFit, chi_squares, pearson_residuals
+from vaxtwin.ode.twin import Twin
+from vaxtwin.optimize.mads import minimize
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import Array, Job, Progress, Runner, derive_seed, no_progress, run_in_turn
+from vaxtwin.scenario.next_generation import spectral_radius
+from vaxtwin.scenario.value import AGES
+
+REPLICATES = 100
+MADS_TRIALS = 2000
+MADS_STEP = 0.02
+CONTACT_SPREAD = 0.25  # Five curves barely identify fifteen rates, so each is drawn to its start.
+
+# A pair of ages that was never seen to meet starts at this share of the mean, so that a fit can raise it.
+RAREST_CONTACT = 1e-3
+LEAST_R0 = 1e-3
+# A replicate has died out if it has less than this share of the largest one's cases.
+DIED_OUT = 0.1
+
+STAGE = "Fitting the twin"
+
+
+def fit_baseline(
+    agents: AgentModel,
+    *,
+    start: TwinFit | None = None,
+    keep_contacts: bool = False,
+    replicates: int = REPLICATES,
+    runner: Runner = run_in_turn,
+    progress: Progress = no_progress,
+) -> TwinFit:
+    """Fit contacts, one transmission rate and the first infections, for the least largest chi-square.
+
+    `start` lends its contacts. With `keep_contacts` they stay as they are, which is how the study goes
+    from one R0 to the next.
+    """
+    if keep_contacts and start is None:
+        raise InputError("keep_contacts: needs a start, whose contacts it keeps")
+    progress(STAGE, 0, 3)
+    job = Job(np.zeros(AGES), fitting_seed(agents), range(replicates), daily=True)
+    (runs,) = runner(agents, [job])
+    observed = runs.daily["cases"].mean(axis=0)
+    progress(STAGE, 1, 3)
+
+    twin = measured_twin(agents, None if start is None else start.parameters.contacts)
+    no_doses = twin.schedule(job.plan)
+
+    def curve(point: Array) -> Array:
+        trial = twin.with_parameters(moved(twin.parameters, point))
+        return trial.new_cases(trial.states(no_doses))
+
+    def residuals(point: Array) -> Array:
+        return pearson_residuals(observed, curve(point)).ravel()
+
+    freedom = Freedom(contacts=0 if keep_contacts else CONTACT_SPREAD)
+    point = min(rough_points(), key=lambda point: np.square(residuals(point)).sum())
+    point, _ = refine(residuals, point, Freedom())
+    point, _ = refine(residuals, point, freedom)
+    progress(STAGE, 2, 3)
+
+    def misfit(point: Array) -> tuple[float, float]:
+        cases = curve(point)
+        gaps = np.abs((cases - observed).sum(axis=0)) / np.maximum(twin.people, 1)
+        return float(chi_squares(observed, cases).max()), float(gaps.max())
+
+    # The largest chi-square is always a large age group's. Left free, MADS trims it by a few percent and
+    # pays with the small groups' attack rates, which it puts out by up to 0.1. So their gap may not widen.
+    before, widest_gap = misfit(point)
+    reach = np.where(freedom.spread > 0, REACH, 0)
+    best = minimize(
+        lambda point: np.subtract(misfit(point), (0, widest_gap)),
+        point,
+        -reach,
+        reach,
+        max_trials=MADS_TRIALS,
+        seed=job.seed,
+        step=MADS_STEP,
+        min_step=1e-3,
+        constraints=1,
+    )
+    progress(STAGE, 3, 3)
+    return TwinFit(
+        method="baseline",
+        scenario=agents.scenario,
+        people=twin.people,
+        parameters=with_unit_contacts(moved(twin.parameters, best.point), twin.people),
+        curves={"abm": observed, "ode": curve(best.point)},
+        agent_runs=replicates,
+        chi_square_before_mads=before,
+        remarks=_remarks(runs.totals["cases"], twin.people.sum()),
+    )
+
+
+def fitting_seed(agents: AgentModel) -> int:
+    return derive_seed(agents.scenario.seed, "calibration")
+
+
+def measured_twin(agents: AgentModel, contacts: Array | None = None) -> Twin:
+    """Where fits start: the agents' secondary infections by both ages, made symmetric, at their R0."""
+    people, secondary = agents.space.people, agents.profile().next_generation
+    if contacts is None:
+        by_pair = secondary / np.maximum(people, 1)[:, None]
+        by_pair = (by_pair + by_pair.T) / 2
+        contacts = np.maximum(by_pair, RAREST_CONTACT * by_pair.mean() or 1) * people
+    twin = Twin.from_contacts(agents.scenario, people, contacts)
+    return twin.with_r0(max(spectral_radius(secondary), LEAST_R0))
+
+
+def rough_points() -> list[Array]:
+    """A coarse grid. Least squares cannot move a curve towards one that it does not overlap."""
+    points = []
+    for transmission, seeds in product(np.linspace(-1, 0.5, 16), np.linspace(-4, 4, 5)):
+        point = np.zeros(COORDINATES)
+        point[[TRANSMISSION, FIRST_INFECTIONS]] = transmission, seeds
+        points.append(point)
+    return points
+
+
+def _remarks(cases: Array, people: float) -> tuple[str, ...]:
+    if not cases.any():
+        return ("The agents had no cases, so there was nothing to fit.",)
+    died_out = np.count_nonzero(cases < DIED_OUT * cases.max())
+    if cases.max() < 0.01 * people:
+        return ("No outbreak reached 1% of people, so the curves say little about who infects whom.",)
+    if died_out >= DIED_OUT * cases.size:
+        return (
+            f"{died_out} of {cases.size} outbreaks died out. The twin follows the mean of all of them, "
+            "which is lower and wider than an outbreak that takes off.",
+        )
+    return ()

@@ -1,0 +1,88 @@
+"""A twin's parameters as a point that a fit can move, and the least squares that moves it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+from threadpoolctl import threadpool_limits
+
+from vaxtwin.ode.twin import TwinParameters
+from vaxtwin.scenario.model import Array
+from vaxtwin.scenario.value import AGES
+
+PAIRS = np.triu_indices(AGES)
+
+# A point holds the logarithm of a factor on each of the start's parameters, so the origin is the start.
+TRANSMISSION, FIRST_INFECTIONS, PACE, EFFICACY = range(4)
+BY_PAIR = slice(4, 4 + len(PAIRS[0]))
+BY_INFECTOR = slice(BY_PAIR.stop, BY_PAIR.stop + AGES)
+COORDINATES = BY_INFECTOR.stop
+
+REACH = np.full(COORDINATES, 3.0)
+REACH[[FIRST_INFECTIONS, PACE, EFFICACY]] = 9.0, 1.5, 1.0
+
+
+class Freedom(NamedTuple):
+    """How far a fit expects each parameter to lie from its start, as a logarithm. 0 holds it fixed."""
+
+    transmission: float = np.inf
+    first_infections: float = np.inf
+    contacts: float = 0
+    transmission_by_age: float = 0
+    pace: float = 0
+    efficacy: float = 0
+
+    @property
+    def spread(self) -> Array:
+        spread = np.empty(COORDINATES)
+        spread[[TRANSMISSION, FIRST_INFECTIONS]] = self.transmission, self.first_infections
+        spread[[PACE, EFFICACY]] = self.pace, self.efficacy
+        spread[BY_PAIR], spread[BY_INFECTOR] = self.contacts, self.transmission_by_age
+        return spread
+
+
+def moved(start: TwinParameters, point: Array) -> TwinParameters:
+    """Both sides of a pair of ages take one factor, so total contacts stay symmetric."""
+    factors = np.exp(point)
+    by_pair = np.empty((AGES, AGES))
+    by_pair[PAIRS] = by_pair.T[PAIRS] = factors[BY_PAIR]
+    return TwinParameters(
+        contacts=start.contacts * by_pair,
+        # With the pace too, so that a quicker illness leaves R0 where it was.
+        transmission=start.transmission * factors[BY_INFECTOR] * (factors[TRANSMISSION] * factors[PACE]),
+        first_infections=float(start.first_infections * factors[FIRST_INFECTIONS]),
+        pace=float(start.pace * factors[PACE]),
+        efficacy=float(start.efficacy * factors[EFFICACY]),
+    )
+
+
+def refine(
+    residuals: Callable[[Array], Array], point: Array, freedom: Freedom, *, steps: int = 40
+) -> tuple[Array, float]:
+    """The point with the least sum of squares, and that sum. It includes the distance from the origin."""
+    spread = freedom.spread
+    free = spread > 0
+
+    def whole(values: Array) -> Array:
+        filled = point.copy()
+        filled[free] = values
+        return filled
+
+    def all_residuals(values: Array) -> Array:
+        return np.concatenate([residuals(whole(values)), values / spread[free]])
+
+    # LAPACK rounds differently on several threads, and a fit would magnify that.
+    with threadpool_limits(1):
+        bounds = (-REACH[free], REACH[free])
+        found = least_squares(all_residuals, point[free], bounds=bounds, ftol=1e-3, max_nfev=steps)
+    return whole(found.x), 2 * float(found.cost)
+
+
+def with_unit_contacts(parameters: TwinParameters, people: Array) -> TwinParameters:
+    """The same twin, with one contact a day for the mean person: a fit sees only contacts x transmission."""
+    mean = float(np.average(parameters.contacts.sum(axis=1), weights=people))
+    contacts, transmission = parameters.contacts / mean, parameters.transmission * mean
+    return TwinParameters(
+        contacts, transmission, parameters.first_infections, parameters.pace, parameters.efficacy
+    )

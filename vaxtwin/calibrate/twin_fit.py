@@ -1,0 +1,154 @@
+"""A fitted twin, with the evidence of how well it fits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any, Literal
+
+import numpy as np
+
+from vaxtwin.ode.twin import Twin, TwinParameters, left_to_the_fit
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import Array
+from vaxtwin.scenario.scenario import Scenario
+
+Method = Literal["baseline", "vaccine-aware"]
+MODEL_NAMES: dict[Method, str] = {"baseline": "ode", "vaccine-aware": "ode-vaccine-aware"}
+
+# The twin's rates stand for these values of the scenario. It follows a change in any other by itself.
+BUILT_IN = (
+    *("population_seed", "r0", "r0_method", "beta", "seeding", "disease", "contact_rates"),
+    *("ascertainment", "response", "isolation", "liberal_leave", "quarantine"),
+    *("school_closure", "school_openings", "antivirals"),
+)
+
+WEEK = 7
+# Past this gap in an age's attack rate, a baseline fit says that it is poor.
+NOTABLE_GAP = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class PlanCheck:
+    """One plan that the agents ran, beside the finished twin. Each mapping is by objective."""
+
+    plan: Array
+    replicates: int
+    held_out: bool
+    """Whether the twin was finished without seeing this plan's runs."""
+    agents: Mapping[str, float]
+    standard_error: Mapping[str, float]
+    twin: Mapping[str, float]
+
+    def error(self, objective: str) -> float:
+        """The twin's error as a share of the agents' value, or of 1 where that is 0."""
+        return (self.twin[objective] - self.agents[objective]) / (self.agents[objective] or 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TwinFit:
+    method: Method
+    scenario: Scenario
+    people: Array
+    parameters: TwinParameters
+    curves: Mapping[str, Array]
+    """For `abm` and `ode`: mean new cases without vaccine, as [day, age]."""
+    agent_runs: int
+    """All that the fit rests on. A vaccine-aware fit counts its baseline's too."""
+    chi_square_before_mads: float | None = None
+    """The largest chi-square that least squares left. Only the baseline fit ends with MADS."""
+    checks: tuple[PlanCheck, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """What came up during the fit. `notes` has these and more."""
+
+    @property
+    def name(self) -> str:
+        return MODEL_NAMES[self.method]
+
+    def model(self, scenario: Scenario | None = None) -> Twin:
+        """The twin, in its own scenario or in one with another supply, delay, vaccine, costs or season."""
+        scenario = scenario or self.scenario
+        changed = _built_in_changes(self.scenario, scenario)
+        if changed:
+            raise InputError(
+                f"twin: it was fitted with another {changed[0]} "
+                f"({getattr(self.scenario, changed[0])!r:.80}, not {getattr(scenario, changed[0])!r:.80}). "
+                "Use the same value, or calibrate a twin for this scenario."
+            )
+        return Twin(scenario, self.people, self.parameters, self.name)
+
+    @property
+    def chi_square(self) -> Array:
+        """By age."""
+        return chi_squares(self.curves["abm"], self.curves["ode"])
+
+    @property
+    def mads_gain(self) -> float | None:
+        """The share by which MADS lowered the largest chi-square."""
+        before = self.chi_square_before_mads
+        return None if before is None else float(1 - self.chi_square.max() / before if before else 0)
+
+    @property
+    def attack_rate(self) -> dict[str, Array]:
+        """For `abm` and `ode`: cases over people, by age."""
+        return {name: cases.sum(axis=0) / np.maximum(self.people, 1) for name, cases in self.curves.items()}
+
+    @property
+    def peak_day(self) -> dict[str, int]:
+        """For `abm` and `ode`: the top of the centred 7-day average of mean new cases."""
+        return {name: peak_day(cases) for name, cases in self.curves.items()}
+
+    @property
+    def held_out_error(self) -> dict[str, float]:
+        """By objective: the mean size of the relative error on plans that the twin was not fitted to."""
+        checks = [check for check in self.checks if check.held_out]
+        objectives = checks[0].agents if checks else ()
+        return {name: float(np.mean([abs(check.error(name)) for check in checks])) for name in objectives}
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader should know before trusting this twin, as sentences."""
+        notes = [*left_to_the_fit(self.scenario), *self.remarks]
+        gap = np.abs(self.attack_rate["abm"] - self.attack_rate["ode"]).max()
+        if gap > NOTABLE_GAP:
+            notes.append(f"Without vaccine, the twin misses one age's attack rate by {gap:.3f}.")
+        return notes
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of the fit, without its curves."""
+        return {
+            "fit": self.method,
+            "chi_square": self.chi_square.tolist(),
+            "attack_rate": {name: rates.tolist() for name, rates in self.attack_rate.items()},
+            "peak_day": self.peak_day,
+            "r0": self.model().r0,
+            "mads_gain": self.mads_gain,
+            "agent_runs": self.agent_runs,
+            "held_out_error": self.held_out_error,
+            "notes": self.notes,
+        }
+
+    def __repr__(self) -> str:
+        return f"<TwinFit {self.method}: largest chi-square {self.chi_square.max():,.1f}>"
+
+
+def pearson_residuals(agents: Array, twin: Array) -> Array:
+    """The twin's count is floored at 1, so that the empty days of a tail do not rule."""
+    return (agents - twin) / np.sqrt(np.maximum(twin, 1))
+
+
+def chi_squares(agents: Array, twin: Array) -> Array:
+    return np.square(pearson_residuals(agents, twin)).sum(axis=0)
+
+
+def peak_day(cases: Array) -> int:
+    daily = np.pad(cases.sum(axis=1), WEEK // 2)
+    return int(np.convolve(daily, np.ones(WEEK), "valid").argmax())
+
+
+def _built_in_changes(fitted: Scenario, asked: Scenario) -> list[str]:
+    deaths = {name: getattr(fitted.disease, name) for name in ("death_rate", "death_rate_vaccinated")}
+    asked = asked.replace(disease=deaths)
+    # By name alone: the same files lie in another folder on another machine.
+    names = {PurePath(s.population.removesuffix("-tracts.dat")).name for s in (fitted, asked)}
+    changed = [name for name in BUILT_IN if getattr(fitted, name) != getattr(asked, name)]
+    return ["population", *changed] if len(names) > 1 else changed
