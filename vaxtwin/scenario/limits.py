@@ -16,3 +16,4 @@ MAX_WORKBOOK_CELLS = 20_000_000  # in one sheet
 MAX_SERIES_DAYS = 73_000  # from the first observed count to the last
 MAX_NODES = 2_000_000
 MAX_LINKS = 10_000_000
+MAX_EFFORT = 1000

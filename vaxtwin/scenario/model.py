@@ -99,6 +99,21 @@ class Profiled(Protocol):
     def profile(self) -> Profile: ...
 
 
+@runtime_checkable
+class Ruled(Protocol):
+    """A model with allocation rules of its own, which planners offer by name."""
+
+    @property
+    def rules(self) -> tuple[str, ...]: ...
+
+    def follow(self, rule: str, seed: int) -> Plan | Model:
+        """The rule's plan or, if it allocates day by day, a model whose own vaccination follows it.
+
+        That model needs a name of its own, and `doses` by group in its outcome.
+        """
+        ...
+
+
 Runner = Callable[[Model, Sequence[Job]], list[Outcome]]
 """Runs jobs, perhaps side by side. The outcomes never depend on which runner it is."""
 

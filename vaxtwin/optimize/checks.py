@@ -1,0 +1,47 @@
+"""Checks of the arguments that planners, the judge and the decision aids share."""
+
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.limits import MAX_EFFORT, MAX_REPLICATES
+from vaxtwin.scenario.model import Model
+
+
+def check_objectives(model: Model, objectives: str | Iterable[str] | None) -> tuple[str, ...]:
+    """The objectives as a tuple without repeats. None stands for all that the model has."""
+    given = model.objectives if objectives is None else objectives
+    names = tuple(dict.fromkeys([given] if isinstance(given, str) else given))
+    choices = f"Choose from: {', '.join(model.objectives)}."
+    if not names:
+        raise InputError(f"objective: none was given. {choices}")
+    for name in names:
+        if name not in model.objectives:
+            raise InputError(f"objective: the model {model.name} has no objective {name!r:.80}. {choices}")
+    return names
+
+
+def check_effort(effort: float) -> float:
+    if isinstance(effort, bool) or not isinstance(effort, Real) or not 0 < effort <= MAX_EFFORT:
+        raise InputError(f"effort: should be above 0 and at most {MAX_EFFORT}, but is {effort!r:.80}")
+    return float(effort)
+
+
+def check_replicates(replicates: int | None) -> int | None:
+    if replicates is None:
+        return None
+    if (
+        isinstance(replicates, bool)
+        or not isinstance(replicates, Integral)
+        or not 0 < replicates <= MAX_REPLICATES
+    ):
+        raise InputError(
+            f"replicates: should be a whole number from 1 to {MAX_REPLICATES:,}, but is {replicates!r:.80}"
+        )
+    return int(replicates)
+
+
+def check_share(name: str, share: float) -> float:
+    if isinstance(share, bool) or not isinstance(share, Real) or not 0 < share < 1:
+        raise InputError(f"{name}: should be above 0 and below 1, but is {share!r:.80}")
+    return float(share)

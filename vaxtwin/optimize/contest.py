@@ -1,0 +1,98 @@
+"""The best plan so far for one objective, and the race that a challenger must win to replace it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from vaxtwin.optimize.task import Search
+from vaxtwin.optimize.trials import Trials
+from vaxtwin.scenario.model import Array
+from vaxtwin.scenario.plan import Plan
+
+FIRST_LAP = 8  # replicates; with the six or so trials of a poll, a batch for 48 cores
+LAP_GROWTH = 3
+MOST_REPLICATES = 4096
+FINE_ENOUGH = 0.002  # A standard error of this share of the value needs no more replicates.
+
+
+class Contest:
+    """Plans compete on the first `replicates` of the trials, which for a deterministic model is one."""
+
+    def __init__(self, trials: Trials, objective: str, plan: Plan, replicates: int = 1) -> None:
+        self.trials, self.objective = trials, objective
+        self.plan, self.replicates = plan, replicates
+        self.compared = {plan.tobytes()}
+        self.history: list[tuple[int, float]] = []
+        self._crown(plan)
+
+    def deepen(self, work: float, least: int) -> None:
+        """Use as many replicates as this work buys for the best plan, or fewer if noise is small."""
+        self.trials.run([self.plan], least)
+        while True:
+            values, pace = self.trials.values(self.plan, self.objective), self.trials.pace(self.plan)
+            needed = values.var(ddof=1) / ((FINE_ENOUGH * values.mean()) ** 2 or 1)
+            # Cheap replicates are always taken: a challenger may be noisier than this plan.
+            self.replicates = int(max(least, min(work / pace, max(needed, 1 / pace), MOST_REPLICATES)))
+            if self.replicates <= 1.2 * values.size:
+                return self._crown(self.plan)
+            # In steps, because a few small outbreaks do not show that all are small.
+            self.trials.run([self.plan], min(self.replicates, 8 * values.size))
+
+    def challenge(self, plans: Sequence[Plan]) -> list[float]:
+        """Race plans against the best, crown the winner, and give each plan's estimated value."""
+        self.compared.update(plan.tobytes() for plan in plans)
+        running, lap = list(plans), min(FIRST_LAP, self.replicates)
+        while running:
+            running = [plan for plan in running if not self._is_beaten(plan, lap)]
+            self.trials.run(running, lap)
+            if lap == self.replicates:
+                break
+            lap = min(LAP_GROWTH * lap, self.replicates)
+        estimates = [self.estimate(plan) for plan in plans]
+        if estimates and min(estimates) < self.value:
+            self._crown(plans[int(np.argmin(estimates))])
+        return estimates
+
+    def estimate(self, plan: Plan) -> float:
+        """The plan's mean, corrected for the luck of its replicates if it had only some."""
+        values = self._values(plan)
+        if values.size == self.replicates:
+            return float(values.mean())
+        return self.value + float(self._gaps(plan).mean())
+
+    def contenders(self, count: int) -> list[Plan]:
+        """The best plans of all that were tried, for any objective, that are not clearly worse."""
+        close = [plan for plan in self.trials.plans if not self._is_beaten(plan, self.replicates)]
+        return sorted(close, key=self.estimate)[:count]
+
+    def result(self) -> Search:
+        history = (*self.history, (len(self.compared), self.value))
+        return Search(self.objective, self.plan, self.value, len(self.compared), history)
+
+    def _crown(self, plan: Plan) -> None:
+        self.trials.run([plan], self.replicates)
+        self.plan, self._best = plan, self._values(plan)
+        self.value = float(self._best.mean())
+        self.history.append((len(self.compared), self.value))
+
+    def _values(self, plan: Plan) -> Array:
+        return self.trials.values(plan, self.objective)[: self.replicates]
+
+    def _gaps(self, plan: Plan) -> Array:
+        values = self._values(plan)
+        return values - self._best[: values.size]
+
+    def _is_beaten(self, plan: Plan, next_lap: int) -> bool:
+        """Whether a plan is behind, and either clearly so or about to cost more than the best plan did."""
+        if not self.trials.count(plan):
+            return False
+        gaps = self._gaps(plan)
+        if gaps.mean() <= 0:
+            return False
+        if gaps.size == 1:
+            return self.replicates == 1
+        if next_lap * self.trials.pace(plan) > 1.5 * self.replicates * self.trials.pace(self.plan):
+            return True
+        critical = 1.5 + 3 / (gaps.size - 1)  # close to Student's one-sided 6% point
+        return bool(gaps.mean() > critical * gaps.std(ddof=1) / math.sqrt(gaps.size))

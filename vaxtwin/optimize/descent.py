@@ -1,0 +1,108 @@
+"""The default search: MADS from several starts, in coordinates that follow the supply."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from vaxtwin.optimize.contest import Contest
+from vaxtwin.optimize.coordinates import Coordinates, distance
+from vaxtwin.optimize.mads import minimize
+from vaxtwin.optimize.stages import search_in_stages
+from vaxtwin.optimize.starts import basins, general_starts
+from vaxtwin.optimize.task import Search, Task
+from vaxtwin.optimize.trials import Trials
+from vaxtwin.scenario.model import Array, derive_seed
+
+BLOCK = 12  # trials that run side by side
+TRIALS_A_GROUP = 600  # the most for one objective on a deterministic model
+BASINS = 3
+SAME_PLAN = 0.002  # Under noise, moving less than this share of the doses is not worth a trial.
+
+
+class _Spent(Exception):
+    """Ends NOMAD's run when the budget is used up."""
+
+
+def search_with_mads(task: Task) -> dict[str, Search]:
+    starts = general_starts(task)
+    if task.model.stochastic:
+        return search_in_stages(task, starts, partial(_descend_under_noise, task.seed))
+
+    trials, found = Trials(task.model, task.runner, task.seed), {}
+    budget = TRIALS_A_GROUP * len(task.model.space.groups) * task.effort
+    for objective in task.objectives:
+        task.report(len(found) / len(task.objectives))
+        best = Contest(trials, objective, starts[0])
+        values = best.challenge(starts)
+        for start in basins(task.model.space, starts, values)[:BASINS]:
+            local = Contest(trials, objective, start)
+            _descend(local, task.seed, 0.2, 0.05, _after(local, budget / (2 * BASINS)))
+            best.compared |= local.compared
+            best.challenge([local.plan])
+        best.challenge([search.plan for search in found.values()])
+        _polish(best, task.seed, _after(best, budget - len(best.compared)))
+        found[objective] = best.result()
+    return found
+
+
+def _after(contest: Contest, trials: float) -> Callable[[], bool]:
+    limit = len(contest.compared) + trials
+    return lambda: len(contest.compared) >= limit
+
+
+def _polish(contest: Contest, seed: int, is_spent: Callable[[], bool]) -> None:
+    """Alternate the axes with MADS's dense directions, which follow ridges, until neither gains."""
+    while not is_spent():
+        before = contest.value
+        _poll(contest, seed, 0.05, 0.002, is_spent)
+        _poll(contest, seed, 0.01, 0.05, is_spent, along_axes=False)
+        if before - contest.value <= 1e-5 * abs(before):
+            return
+
+
+def _descend_under_noise(seed: int, contest: Contest, step: float, is_spent: Callable[[], bool]) -> None:
+    _descend(contest, seed, step, 0.6, is_spent)
+
+
+def _descend(contest: Contest, seed: int, step: float, min_step: float, is_spent: Callable[[], bool]) -> None:
+    """Search along the axes, and again with a new pivot for as long as the plan moves."""
+    plan = None
+    while plan is not contest.plan and not is_spent():
+        plan = contest.plan
+        _poll(contest, seed, step, min_step, is_spent)
+
+
+def _poll(
+    contest: Contest,
+    seed: int,
+    step: float,
+    min_step: float,
+    is_spent: Callable[[], bool],
+    along_axes: bool = True,
+) -> None:
+    """One run of MADS from the contest's best plan. `step` is a share of the supply."""
+    model = contest.trials.model
+    coordinates = Coordinates(model.space, contest.plan)
+
+    def values(points: Array) -> list[float]:
+        if is_spent():
+            raise _Spent
+        plans = [coordinates.plan(point) for point in points]
+        if model.stochastic:
+            best = contest.plan
+            plans = [best if distance(model.space, plan, best) < SAME_PLAN else plan for plan in plans]
+        return contest.challenge(plans)
+
+    with suppress(_Spent):
+        minimize(
+            values,
+            coordinates.start,
+            0,
+            coordinates.upper,
+            max_trials=100_000,
+            seed=derive_seed(seed, f"poll {len(contest.compared)}"),
+            step=coordinates.steps(step),
+            min_step=min_step,
+            along_axes=along_axes,
+            block=BLOCK,
+        )

@@ -1,0 +1,103 @@
+"""Allocation rules: plans that need no search."""
+
+from collections.abc import Callable
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from vaxtwin.optimize.coordinates import fill, rounded
+from vaxtwin.optimize.task import Search, Task
+from vaxtwin.optimize.trials import totals_of
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import Array, Job, Model, Profile, Profiled, Ruled, Runner, derive_seed
+from vaxtwin.scenario.plan import Plan, PlanSpace
+
+ATTACK_REPLICATES = 16
+VALUE_REPLICATES = 100
+
+
+class Rule(NamedTuple):
+    applies: Callable[[Model], bool]
+    allocate: Callable[[Model, int, Runner], Plan]
+    """Is given the model, a seed and a runner."""
+
+
+def pro_rata(space: PlanSpace) -> Plan:
+    """The same share of every group."""
+    return rounded(space, np.ones(len(space.groups)))
+
+
+def _highest_first(model: Model, scores: Array | None) -> Plan:
+    return fill(model.space, np.argsort(-np.asarray(scores), kind="stable"))
+
+
+def _profile(model: Model) -> Profile:
+    return cast(Profiled, model).profile()
+
+
+def _has_profile(model: Model) -> bool:
+    return isinstance(model, Profiled)
+
+
+def _by_attack_rate(model: Model, seed: int, runner: Runner) -> Plan:
+    people = model.space.people
+    replicates = range(ATTACK_REPLICATES if model.stochastic else 1)
+    (outcome,) = runner(model, [Job(np.zeros_like(people), derive_seed(seed, "attack rates"), replicates)])
+    if "infections" not in outcome.by_group:
+        raise InputError(
+            f"method: by-attack-rate needs infections by group, which {model.name} does not give."
+        )
+    return _highest_first(model, outcome.by_group["infections"].mean(axis=0) / np.where(people, people, 1))
+
+
+RULES: dict[str, Rule] = {
+    "pro-rata": Rule(lambda model: True, lambda model, *_: pro_rata(model.space)),
+    "by-contacts": Rule(_has_profile, lambda model, *_: _highest_first(model, _profile(model).contacts)),
+    "by-attack-rate": Rule(_has_profile, _by_attack_rate),
+    "by-death-rate": Rule(
+        lambda model: _has_profile(model) and _profile(model).death_rate is not None,
+        lambda model, *_: _highest_first(model, _profile(model).death_rate),
+    ),
+}
+
+
+def rules_for(model: Model) -> tuple[str, ...]:
+    """The general rules that work on a model, then its own."""
+    general = [name for name, rule in RULES.items() if rule.applies(model)]
+    return tuple(dict.fromkeys([*general, *(model.rules if isinstance(model, Ruled) else ())]))
+
+
+def allocate(model: Model, rule: str, seed: int, runner: Runner) -> Plan | Model:
+    """A rule's plan, or the model that follows the rule day by day."""
+    if isinstance(model, Ruled) and rule in model.rules:
+        given = model.follow(rule, seed)
+    else:
+        given = RULES[rule].allocate(model, seed, runner)
+    return given if hasattr(given, "run") else rounded(model.space, given)
+
+
+def rule_plans(model: Model, *, seed: int, runner: Runner) -> dict[str, Plan]:
+    """The plan of every rule with fixed shares that works on a model, by the rule's name."""
+    given = {rule: allocate(model, rule, seed, runner) for rule in rules_for(model)}
+    return {rule: plan for rule, plan in given.items() if isinstance(plan, np.ndarray)}
+
+
+def follow_rule(task: Task, rule: str) -> dict[str, Search]:
+    """A rule as a planner. Its plan is the same for every objective."""
+    model, space = task.model, task.model.space
+    given = allocate(model, rule, task.seed, task.runner)
+    count = task.replicates or max(2, round(VALUE_REPLICATES * task.effort))
+    seed, replicates = derive_seed(task.seed, "finalists"), range(count if model.stochastic else 1)
+    if isinstance(given, np.ndarray):
+        (outcome,) = task.runner(model, [Job(given, seed, replicates)])
+        plan = given
+    else:
+        (outcome,) = task.runner(given, [Job(None, seed, replicates)])
+        plan = rounded(
+            space, outcome.by_group["doses"].mean(axis=0) / np.where(space.people, space.people, 1)
+        )
+    values = {name: float(totals_of(model, outcome, name).mean()) for name in task.objectives}
+    return {
+        name: Search(name, plan, value, 1, ((1, value),), fixed_shares=plan is given)
+        for name, value in values.items()
+    }

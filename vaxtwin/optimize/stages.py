@@ -1,0 +1,89 @@
+"""Searching a stochastic model within a budget of work.
+
+The starts are screened on a few replicates. Each stage then takes smaller steps on more replicates, for one
+objective after another, and all of them draw on the same trials. Finalists are picked on new replicates.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vaxtwin.optimize.contest import FIRST_LAP, Contest
+from vaxtwin.optimize.starts import basins
+from vaxtwin.optimize.task import Search, Task
+from vaxtwin.optimize.trials import Trials
+from vaxtwin.scenario.model import derive_seed
+from vaxtwin.scenario.plan import Plan
+
+Improve = Callable[[Contest, float, Callable[[], bool]], None]
+"""Improves a contest's plan, by steps of a share of the supply, until it cannot or the budget is spent."""
+
+SHARED_WORK, WORK_AN_OBJECTIVE = 200, 100
+SCREENING_REPLICATES = 2
+# A stage's step, the share of the budget that is gone at its end, and the full trials that it should buy.
+STAGES = ((0.12, 0.3, 24), (0.06, 0.53, 14), (0.03, 0.76, 10))
+FINALISTS = 4
+RIVAL_MARGIN = 0.15  # Another basin is searched too if its start is within this share of the best.
+
+
+def search_in_stages(task: Task, starts: Sequence[Plan], improve: Improve) -> dict[str, Search]:
+    budget = task.effort * (SHARED_WORK + WORK_AN_OBJECTIVE * len(task.objectives))
+    trials = Trials(task.model, task.runner, derive_seed(task.seed, "trials"))
+    task.report(0)
+    trials.run(starts, min(task.replicates or SCREENING_REPLICATES, SCREENING_REPLICATES))
+    contests = [_open(task, trials, objective, starts) for objective in task.objectives]
+
+    for stage, (step, gone, full_trials) in enumerate(STAGES):
+        for turn, contest in enumerate(contests):
+            work = (gone * budget - trials.work) / (len(contests) - turn)
+            _deepen(task, contest, work / full_trials)
+            values = contest.challenge(contest.contenders(FINALISTS) if stage else starts)
+            _deepen(task, contest, work / full_trials)  # The winner's replicates may cost far less.
+            for rival in [] if stage else _rivals(contest, starts, values):
+                improve(rival, step, _allow(task, rival, work / 3, full_trials, budget))
+                work *= 2 / 3
+                contest.compared |= rival.compared
+                contest.challenge([rival.plan])
+            improve(contest, step, _allow(task, contest, work, full_trials, budget))
+
+    fresh, found = Trials(task.model, task.runner, derive_seed(task.seed, "finalists")), {}
+    for turn, contest in enumerate(contests):
+        task.report((trials.work + fresh.work) / budget)
+        work = max(budget - trials.work, (1 - STAGES[-1][1]) * budget) - fresh.work
+        finalists = contest.contenders(FINALISTS)
+        final = Contest(fresh, contest.objective, contest.plan, task.replicates or SCREENING_REPLICATES)
+        _deepen(task, final, work / (len(contests) - turn) / FINALISTS)
+        final.challenge(finalists)
+        found[contest.objective] = replace(contest.result(), plan=final.plan, value=final.value)
+    return found
+
+
+def _open(task: Task, trials: Trials, objective: str, starts: Sequence[Plan]) -> Contest:
+    best = min(starts, key=lambda plan: trials.values(plan, objective)[:SCREENING_REPLICATES].mean())
+    return Contest(trials, objective, best, task.replicates or SCREENING_REPLICATES)
+
+
+def _deepen(task: Task, contest: Contest, work: float) -> None:
+    if task.replicates is None:
+        contest.deepen(work, least=int(np.clip(4 * task.effort, SCREENING_REPLICATES, FIRST_LAP)))
+
+
+def _rivals(contest: Contest, starts: Sequence[Plan], values: Sequence[float]) -> list[Contest]:
+    return [
+        Contest(contest.trials, contest.objective, plan, contest.replicates)
+        for plan in basins(contest.trials.model.space, starts, values)[1:2]
+        if contest.estimate(plan) <= contest.value + RIVAL_MARGIN * abs(contest.value)
+    ]
+
+
+def _allow(task: Task, contest: Contest, work: float, full_trials: int, budget: float) -> Callable[[], bool]:
+    """A test of whether this work is spent. When the caller has fixed the replicates, it counts trials."""
+    trials = contest.trials
+    last_work, last_trial = trials.work + work, len(contest.compared) + 4 * full_trials * task.effort
+
+    def is_spent() -> bool:
+        task.report(min(trials.work / budget, STAGES[-1][1]))
+        return len(contest.compared) >= last_trial if task.replicates else trials.work >= last_work
+
+    return is_spent

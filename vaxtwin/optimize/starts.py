@@ -1,0 +1,47 @@
+"""Where a search begins. It needs several starts: slowing spread and shielding the frail are two basins."""
+
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from vaxtwin.optimize.coordinates import distance, fill, rounded
+from vaxtwin.optimize.rules import RULES, allocate, rule_plans
+from vaxtwin.optimize.task import Task
+from vaxtwin.scenario.plan import Plan, PlanSpace
+
+CORNERS = 24
+OTHER_BASIN = 0.4  # Plans are in different basins if this share of the doses goes elsewhere.
+
+
+def general_starts(task: Task) -> list[Plan]:
+    """The caller's starts, every rule's plan, no vaccine, and plans that fill whole groups in some order."""
+    model, space = task.model, task.model.space
+    plans = [*task.starts, *rule_plans(model, seed=task.seed, runner=task.runner).values()]
+    if RULES["by-contacts"].applies(model):  # Doses cost money, so the best plan may leave some unused.
+        spreaders = np.asarray(allocate(model, "by-contacts", task.seed, task.runner))
+        plans += [rounded(space, spreaders * share) for share in (0.5, 0.75)]
+    return unique([*plans, np.zeros(len(space.groups)), *_corners(task)])
+
+
+def _corners(task: Task) -> list[Plan]:
+    """All the corners of the supply's face if they are few, else a sample."""
+    space, generator = task.model.space, task.generator("corners")
+    groups = len(space.groups)
+    few = groups <= 6
+    orders = permutations(range(groups)) if few else (generator.permutation(groups) for _ in range(CORNERS))
+    corners = unique(fill(space, order) for order in orders)
+    return [corners[index] for index in generator.permutation(len(corners))[:CORNERS]]
+
+
+def unique(plans: Iterable[Plan]) -> list[Plan]:
+    return list({plan.tobytes(): plan for plan in plans}.values())
+
+
+def basins(space: PlanSpace, plans: Sequence[Plan], values: Sequence[float]) -> list[Plan]:
+    """The best plan, then the best that is far from it, then the best that is far from both, and so on."""
+    chosen: list[Plan] = []
+    for index in np.argsort(values, kind="stable"):
+        if all(distance(space, plans[index], other) >= OTHER_BASIN for other in chosen):
+            chosen.append(plans[index])
+    return chosen

@@ -1,0 +1,94 @@
+"""The tabu search of Wang et al. 2013: a random walk in which a move that loses too much is tabu.
+
+The numbers of starts and steps, and the last walk from the best plan, are the paper's. The moves and the size
+of the loss that is tabu are ours.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from vaxtwin.optimize.contest import Contest
+from vaxtwin.optimize.coordinates import rounded, usable
+from vaxtwin.optimize.stages import search_in_stages
+from vaxtwin.optimize.task import Search, Task
+from vaxtwin.optimize.trials import Trials
+from vaxtwin.scenario.plan import Plan, PlanSpace
+
+WALKS = 10
+STEPS = 2000
+FIRST_LOSS, LAST_LOSS = 1e-2, 1e-6  # A move that loses more than this share of the value is tabu.
+WHOLE_MOVES = 0.25  # This share of moves empties the giver or fills the taker.
+SMALLEST_MOVE = 1e-3  # as a share of the largest that is possible
+NOISY_STEPS = 8  # in one stage of a stochastic model's search
+
+
+def search_with_tabu(task: Task) -> dict[str, Search]:
+    space, generator = task.model.space, task.generator("tabu")
+    shares = generator.random((max(WALKS - len(task.starts), 0), len(space.groups)))
+    starts = [*task.starts, *(rounded(space, plan) for plan in shares)]
+    if task.model.stochastic:
+        return search_in_stages(task, starts, partial(_walk_under_noise, generator))
+
+    steps, found = max(1, round(STEPS * task.effort)), {}
+    for objective in task.objectives:
+        contest = Contest(Trials(task.model, task.runner, task.seed), objective, starts[0])
+
+        def report(contest: Contest = contest) -> bool:
+            share = len(contest.compared) / (steps * (len(starts) + 1))
+            task.report((len(found) + share) / len(task.objectives))
+            return False
+
+        _walk(contest, starts, steps, generator, report)
+        _walk(contest, [contest.plan], steps, generator, report)
+        found[objective] = contest.result()
+    return found
+
+
+def _walk_under_noise(
+    generator: np.random.Generator, contest: Contest, step: float, is_spent: Callable[[], bool]
+) -> None:
+    """Short walks from the best plan, with no move so small that noise would hide it."""
+    plan = None
+    while plan is not contest.plan and not is_spent():
+        plan = contest.plan
+        _walk(contest, [plan] * WALKS, NOISY_STEPS, generator, is_spent, smallest=2 * step)
+
+
+def _walk(
+    contest: Contest,
+    starts: Sequence[Plan],
+    steps: int,
+    generator: np.random.Generator,
+    is_spent: Callable[[], bool],
+    smallest: float = SMALLEST_MOVE,
+) -> None:
+    """One walk from each start, side by side. The contest keeps the best plan that any of them meets."""
+    space = contest.trials.model.space
+    plans, values = list(starts), contest.challenge(starts)
+    for loss in np.geomspace(FIRST_LOSS, LAST_LOSS, steps):
+        if is_spent():
+            return
+        moves = [_move(space, plan, generator, smallest) for plan in plans]
+        for walk, value in enumerate(contest.challenge(moves)):
+            if value <= values[walk] + loss * abs(values[walk]):
+                plans[walk], values[walk] = moves[walk], value
+
+
+def _move(space: PlanSpace, plan: Plan, generator: np.random.Generator, smallest: float) -> Plan:
+    """Hand some doses from one group to another. The unused stock counts as one more group."""
+    doses = np.append(plan * space.people, max(usable(space) - space.vaccinated(plan), 0))
+    room = np.append(space.people - doses[:-1], np.inf)
+    givers = np.flatnonzero(doses)
+    if not givers.size:
+        return plan
+    giver = givers[generator.integers(givers.size)]
+    room[giver] = 0
+    takers = np.flatnonzero(room)
+    taker = takers[generator.integers(takers.size)]
+    share = 1 if generator.random() < WHOLE_MOVES else smallest ** generator.random()
+    moved = share * min(doses[giver], room[taker])
+    doses[giver] -= moved
+    doses[taker] += moved
+    return rounded(space, doses[:-1] / np.where(space.people, space.people, 1))

@@ -1,0 +1,81 @@
+"""Plans run on common replicates. Nothing is run twice, and work is counted in what was simulated."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import Array, Job, Model, Outcome, Runner
+from vaxtwin.scenario.plan import Plan
+
+# One unit of work is a simulated infection for every person. No decision rests on the clock.
+SET_UP = 1000  # Starting a replicate costs about as much as this many infections.
+FEWEST_PEOPLE = 100_000  # Smaller populations are noisier and cheap, so they get the work of this many.
+UNCOUNTED = 0.05  # a replicate of a model that does not count infections
+
+
+def work_of(model: Model, outcome: Outcome) -> Array:
+    """The work of each replicate."""
+    if "infections" not in outcome.totals:
+        return np.full(outcome.replicates, UNCOUNTED)
+    return (outcome.totals["infections"] + SET_UP) / max(sum(model.space.sizes), FEWEST_PEOPLE)
+
+
+def totals_of(model: Model, outcome: Outcome, objective: str) -> Array:
+    """An objective's value in each replicate, or an error for the author of a model that gave none."""
+    if objective not in outcome.totals:
+        raise InputError(f"The model {model.name} lists {objective!r}, but its outcome has no such total.")
+    values = outcome.totals[objective]
+    if not np.isfinite(values).all():
+        raise InputError(f"The model {model.name} gave a value of {objective!r} that is not a finite number.")
+    return values
+
+
+class Trials:
+    """Every plan's outcome on the first replicates of one seed."""
+
+    def __init__(self, model: Model, runner: Runner, seed: int) -> None:
+        self.model, self._runner, self._seed = model, runner, seed
+        self._outcomes: dict[bytes, Outcome] = {}
+        self.work = 0.0
+
+    @property
+    def plans(self) -> list[Plan]:
+        return [np.frombuffer(key).copy() for key in self._outcomes]
+
+    def run(self, plans: Iterable[Plan], replicates: int) -> None:
+        """Bring each plan up to this many replicates, all in one batch."""
+        self.run_each([(plan, replicates) for plan in plans])
+
+    def run_each(self, wanted: Iterable[tuple[Plan, int]]) -> None:
+        jobs: Mapping[bytes, Job] = {
+            plan.tobytes(): Job(plan, self._seed, missing)
+            for plan, count in wanted
+            if (missing := range(self.count(plan), count if self.model.stochastic else 1))
+        }
+        if not jobs:
+            return
+        outcomes = self._runner(self.model, list(jobs.values()))
+        for (key, job), outcome in zip(jobs.items(), outcomes, strict=True):
+            if outcome.replicates != len(job.replicates):
+                raise InputError(
+                    f"The model {self.model.name} was asked for {len(job.replicates)} replicates, but gave "
+                    f"{outcome.replicates}. Its totals need one value for each of job.replicates."
+                )
+            self.work += float(work_of(self.model, outcome).sum())
+            earlier = self._outcomes.get(key)
+            self._outcomes[key] = outcome if earlier is None else Outcome.join([earlier, outcome])
+
+    def count(self, plan: Plan) -> int:
+        outcome = self._outcomes.get(plan.tobytes())
+        return 0 if outcome is None else outcome.replicates
+
+    def outcome(self, plan: Plan) -> Outcome:
+        return self._outcomes[plan.tobytes()]
+
+    def values(self, plan: Plan, objective: str) -> Array:
+        return totals_of(self.model, self.outcome(plan), objective)
+
+    def pace(self, plan: Plan) -> float:
+        """The mean work of the plan's replicates so far."""
+        return float(work_of(self.model, self.outcome(plan)).mean())
