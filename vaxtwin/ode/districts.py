@@ -52,6 +52,7 @@ class Run(NamedTuple):
 class DistrictModel:
     name = "districts"
     stochastic = False
+    groups_are_ages = False
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = settle(complete_districts(scenario), "districts", reads=READS, defaults=DEFAULTS)
@@ -59,6 +60,10 @@ class DistrictModel:
         people = np.array(table.people, dtype=float)
         labels = [f"{district}, {age}" for district in table.names for age in table.ages]
         self.space = plan_space(self.scenario, people.ravel(), labels)
+        self.group_parts = {
+            "district": np.repeat(table.names, len(table.ages)),
+            "age": np.tile(table.ages, len(people)),
+        }
         self.objectives = ("infections", "peak", *(("cost", "cases", "deaths", "yll") if table.costs else ()))
         if table.first_cases > self.space.people[table.first_group]:
             problem = f"is more than the people of {labels[table.first_group]}"

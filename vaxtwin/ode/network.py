@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from vaxtwin.machine.compiler import inline, kernel
+from vaxtwin.ode.homogeneous import cheapest_coverage, critical_coverage
 from vaxtwin.ode.integrator import integrator, steps_for
 from vaxtwin.populations.networks import degree_groups, load_graph
 from vaxtwin.scenario.errors import FieldError
@@ -39,6 +40,7 @@ class NetworkModel:
     name = "network"
     objectives = ("cost", "endemic_share")
     stochastic = False
+    groups_are_ages = False
 
     def __init__(self, scenario: Scenario, graph: "nx.Graph | None" = None) -> None:
         """`graph` takes the place of the one that the scenario describes."""
@@ -56,10 +58,19 @@ class NetworkModel:
         transmission = self.transmission_rate * (1 - self.table.efficacy * plan)
         return System(self.groups.links, transmission, self.table.birth_rate, self.table.recovery_rate)
 
-    def reproduction_number(self, plan: Plan) -> float:
-        """The disease is endemic if and only if this is above 1."""
-        system = self.system(plan)
-        return spectral_radius(system.transmission[:, None] * system.links) / (system.recovery + system.birth)
+    def facts(self, plan: Plan | None) -> dict[str, float]:
+        """The epidemic threshold under a plan, and the closed forms where all nodes are in one group."""
+        system = self.system(np.zeros_like(self.groups.nodes) if plan is None else plan)
+        reproduction = spectral_radius(system.transmission[:, None] * system.links) / (
+            system.recovery + system.birth
+        )
+        facts = {"reproduction_number": reproduction}
+        if reproduction > 0:
+            facts["critical_transmission_rate"] = self.transmission_rate / reproduction
+        if self.groups.nodes.size == 1 and self.table.efficacy > 0:
+            facts["critical_coverage"] = critical_coverage(self.scenario.r0, self.table.efficacy)
+            facts["cheapest_coverage"] = cheapest_coverage(self.scenario.r0, self.table)
+        return facts
 
     def run(self, job: Job) -> Outcome:
         nodes = self.groups.nodes

@@ -17,7 +17,7 @@ from vaxtwin.scenario.model_table import (
     require_shape,
 )
 from vaxtwin.scenario.siv import UK_CONTACTS
-from vaxtwin.scenario.value import Count, Number, Share
+from vaxtwin.scenario.value import Count, FileName, Number, Share
 
 # What a population gives in their place.
 PLACE_KEYS = ("names", "ages", "people", "commuters")
@@ -28,15 +28,15 @@ class Districts(ModelTable):
 
     names: Labels = ("Hong Kong Island", "Kowloon", "New Territories")
     ages: Labels = ("5-14", "15-24", "25-44", "45-64", "65+")
-    people: Matrix | str = (
+    people: Matrix | FileName = (
         (146_800, 146_800, 418_700, 393_200, 171_100),
         (240_400, 246_500, 632_300, 593_900, 307_100),
         (475_800, 515_400, 1_171_400, 1_088_500, 353_200),
     )
     """Residents by district (row) and age, or the path of a file of them with names and ages."""
-    commuters: Matrix | str = ((0, 200_000, 150_000), (200_000, 0, 300_000), (150_000, 300_000, 0))
+    commuters: Matrix | FileName = ((0, 200_000, 150_000), (200_000, 0, 300_000), (150_000, 300_000, 0))
     """People who live in one district (row) and spend the day in another, or a file of them. Ours."""
-    contacts: Matrix | str = tuple(row[1:] for row in UK_CONTACTS[1:])
+    contacts: Matrix | FileName = tuple(row[1:] for row in UK_CONTACTS[1:])
     """Contacts of one person (row) by age within a district, or by district and age, or a file. Ours."""
     cut_into: Annotated[Count, Field(ge=1)] | tuple[str, ...] | None = None
     """With a `population`: how many districts to cut it into (3), or the district of each tract."""

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_NODES
 from vaxtwin.scenario.model_table import ModelTable, Rate
-from vaxtwin.scenario.value import Amount, Number, Share
+from vaxtwin.scenario.value import Amount, FileName, Number, Share
 
 Degree = Annotated[int, Field(ge=1, le=MAX_NODES), Number]
 
@@ -18,7 +18,7 @@ GENERATOR_KEYS = ("nodes", "exponent", "min_degree", "max_degree")
 class Network(ModelTable):
     """The `network` model, after Wang et al. 2013. All defaults are ours."""
 
-    graph: str | None = None
+    graph: FileName | None = None
     """The path of an edge list or a GraphML file. Without one, a graph is drawn from `population_seed`."""
     nodes: Annotated[int, Field(ge=4, le=MAX_NODES), Number] = 10_000
     exponent: Annotated[float, Field(ge=0, le=10), Number] = 2.5

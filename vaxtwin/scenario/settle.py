@@ -42,7 +42,7 @@ def settle(
     missing = {
         key: value
         for key, value in defaults.items()
-        if key not in scenario.model_fields_set or (key == model and getattr(scenario, key) is None)
+        if key not in scenario.model_fields_set or getattr(scenario, key) is None
     }
     settled = scenario.replace(**missing)
     if settled.delay != "pre" and settled.delay >= settled.days:

@@ -1,0 +1,191 @@
+"""The report on a study whose sweeps describe their own figures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from vaxtwin.report import figures
+from vaxtwin.report.figure_spec import FigureSpec
+from vaxtwin.report.page import Block, Callout, Chart, Page, Section, Table
+from vaxtwin.report.study_tables import StudyTables, failures
+from vaxtwin.report.words import percent, short
+from vaxtwin.scenario.errors import InputError, suggest
+
+LONGEST_TABLE = 40  # rows; longer ones are left to the CSV file
+MOST_PANELS = 48
+MOST_MARKERS = 15
+MOST_TICKS = 8
+DASHES = ("-", "--", ":", "-.")
+
+
+def experiment_page(study: StudyTables) -> Page:
+    sections = [Section("Missing cells", failures(study))]
+    for sweep in study.designs:
+        cells = study.finished(sweep=sweep)
+        if not cells:
+            continue
+        options = cells[0].options
+        blocks: list[Block] = [options["text"]] if options.get("text") else []
+        for fields in options.get("figures", ()):
+            spec = FigureSpec(**fields)
+            try:
+                blocks.append(_chart(spec, _table(study, sweep, spec.table), list(cells[0].values)))
+            except InputError as error:  # A slip in one figure should not cost the others.
+                blocks.append(Callout(f"Not drawn: {spec.caption}", str(error), "bad"))
+        totals = study.table("totals", sweep=sweep).drop(columns=["sweep", "cell"])
+        if 0 < len(totals) <= LONGEST_TABLE:
+            totals.columns = [name.rpartition(".")[2].replace("_", " ") for name in totals]
+            blocks.append(Table(totals, "What each plan gives"))
+        sections.append(Section(sweep, blocks))
+    return Page(study.title, sections)
+
+
+def _table(study: StudyTables, sweep: str, name: str) -> pd.DataFrame:
+    names = study.table_names(sweep=sweep)
+    if name not in names:
+        raise InputError(f"table: there is no table {name!r:.80}. {suggest(name, names)}")
+    return study.table(name, sweep=sweep).drop(columns=["sweep", "cell"])
+
+
+def _chart(spec: FigureSpec, frame: pd.DataFrame, varied: Sequence[str]) -> Chart:
+    rows = _rows(spec, frame)
+    is_reference = rows["method"] == spec.reference if spec.reference else np.zeros(len(rows), bool)
+    reference, rows = rows[is_reference], rows[~is_reference]
+    if rows.empty:
+        raise InputError("where: no row has these values.")
+    untold = [key for key in (*varied, "method", "measure") if key in rows and rows[key].nunique() > 1]
+    by_panel = [*spec.panels, *(key for key in untold if key not in (spec.x, *spec.series, *spec.panels))]
+    parts = _split(rows, by_panel)
+    if len(parts) > MOST_PANELS:
+        raise InputError(f"It would have {len(parts)} panels, more than {MOST_PANELS}. Narrow it with where.")
+    names = list(dict.fromkeys(_name(spec, spec.series, key) for key, _ in _split(rows, spec.series)))
+    panels = []
+    for key, part in parts:
+        y = (
+            spec.label(part["measure"].iloc[0])
+            if part["measure"].nunique() == 1
+            else spec.labels.get("y", "")
+        )
+        axes = figures.panel(_name(spec, by_panel, key), spec.label(spec.x), y)
+        series = {_name(spec, spec.series, key): _values(spec, own) for key, own in _split(part, spec.series)}
+        if spec.kind == "lines":
+            _draw_reference(axes, spec, reference, dict(zip(by_panel, key, strict=True)), varied)
+            _draw_lines(axes, spec, series, names)
+        elif spec.kind == "bars":
+            _draw_bars(axes, spec, series, names)
+        else:
+            _draw_heatmap(axes, spec, part)
+        panels.append(axes)
+    if spec.kind != "heatmap":
+        _scale(panels, spec, shared="measure" not in by_panel)
+    return Chart(panels, spec.caption, note=spec.note)
+
+
+def _rows(spec: FigureSpec, frame: pd.DataFrame) -> pd.DataFrame:
+    """The rows to draw, one for each `y`, with its name in `measure` and its number in `value`."""
+    also = ["people"] * spec.per_person + ["method"] * bool(spec.reference)
+    for column in (spec.x, *spec.y, *spec.series, *spec.panels, *spec.where, *also):
+        if column not in frame and (column != "measure" or column in (*spec.y, *spec.where)):
+            raise InputError(f"{spec.table} has no column {column!r:.80}. {suggest(column, frame.columns)}")
+    for column in (*spec.y, *[spec.x] * (spec.until is not None or spec.log_x)):
+        if column == "measure" or not pd.api.types.is_numeric_dtype(frame[column]):
+            raise InputError(f"{column} should hold numbers, but holds text.")
+    for column, wanted in spec.where.items():
+        frame = frame[frame[column].isin(wanted if isinstance(wanted, tuple) else [wanted])]
+    if spec.until is not None:
+        frame = frame[frame[spec.x] <= spec.until]
+    return pd.concat([frame.assign(measure=y, value=frame[y]) for y in spec.y], ignore_index=True)
+
+
+def _split(rows: pd.DataFrame, columns: Sequence[str]) -> list[tuple[tuple[Any, ...], pd.DataFrame]]:
+    return list(rows.groupby(list(columns), sort=False, dropna=False)) if columns else [((), rows)]
+
+
+def _values(spec: FigureSpec, rows: pd.DataFrame) -> pd.Series:
+    by_x = rows.groupby(spec.x, sort=pd.api.types.is_numeric_dtype(rows[spec.x]))
+    values = by_x["value"].sum(min_count=1)
+    values = values.cumsum() if spec.cumulative else values
+    return values / by_x["people"].sum() if spec.per_person else values
+
+
+def _name(spec: FigureSpec, columns: Sequence[str], key: tuple[Any, ...]) -> str:
+    def word(column: str, value: Any) -> str:
+        if column == "measure":
+            return spec.label(value)
+        return value if isinstance(value, str) else f"{spec.label(column)} {_tick(value)}"
+
+    return ", ".join(map(word, columns, key))
+
+
+def _tick(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "on" if value else "off"
+    return short(value) if isinstance(value, int | float | np.number) else str(value)
+
+
+def _draw_reference(
+    axes: Axes, spec: FigureSpec, rows: pd.DataFrame, panel: dict[str, Any], varied: Sequence[str]
+) -> None:
+    for column, value in panel.items():
+        rows = rows if column == "method" else rows[rows[column] == value]
+    apart = [column for column in (*varied, *spec.series) if column != spec.x]
+    for _, own in _split(rows, list(dict.fromkeys(apart))) if len(rows) else ():
+        values = _values(spec, own)
+        axes.plot(values.index, values, color=figures.GREY, linewidth=1, label=spec.reference)
+
+
+def _draw_lines(axes: Axes, spec: FigureSpec, series: dict[str, pd.Series], names: list[str]) -> None:
+    colors = figures.COLORS[:-1]  # Grey is the reference's.
+    for name, values in series.items():
+        turn, place = divmod(names.index(name), len(colors))
+        marker = "o" if len(values) <= MOST_MARKERS else None
+        style = {"color": colors[place], "linestyle": DASHES[turn % len(DASHES)], "marker": marker}
+        numeric = values.index.dtype.kind in "iuf"
+        axes.plot(
+            values.index if numeric else list(map(_tick, values.index)),
+            values,
+            label=name or None,
+            markersize=4,
+            **style,
+        )
+
+
+def _draw_bars(axes: Axes, spec: FigureSpec, series: dict[str, pd.Series], names: list[str]) -> None:
+    table = pd.concat(series, axis=1, sort=False)
+    colors = [figures.COLORS[names.index(name) % len(figures.COLORS)] for name in table]
+    figures.bars(axes, list(map(_tick, table.index)), {name: table[name] for name in table}, colors=colors)
+    places = list(map(_tick, table.index))
+    if max(map(len, places)) * len(places) > 36 and max(map(len, places)) > 4:
+        axes.set_xticks(range(len(places)), places, rotation=35, ha="right")
+    elif len(places) > MOST_TICKS:
+        kept = np.linspace(0, len(places) - 1, MOST_TICKS).round().astype(int)
+        axes.set_xticks(kept, [places[place] for place in kept])
+
+
+def _draw_heatmap(axes: Axes, spec: FigureSpec, rows: pd.DataFrame) -> None:
+    table = pd.concat({key[0]: _values(spec, own) for key, own in _split(rows, spec.series)}, axis=1).T
+    axes.figure.set_size_inches(max(4.0, 1.2 + 0.6 * table.shape[1]), max(2.9, 1 + 0.24 * len(table)))  # type: ignore[union-attr]
+
+    def write(value: float) -> str:
+        return percent(value, 1) if spec.per_person or spec.percent else short(float(f"{value:.2g}"))
+
+    figures.heatmap(axes, table, list(map(_tick, table.index)), list(map(_tick, table)), write=write)
+    axes.set_ylabel(spec.label(spec.series[0]))
+
+
+def _scale(panels: list[Axes], spec: FigureSpec, shared: bool) -> None:
+    for axes in panels:
+        if spec.log_x:
+            axes.set_xscale("log")
+        if spec.log_y:
+            axes.set_yscale("log")
+        else:
+            axes.set_ylim(bottom=min(0, axes.dataLim.y0))
+        if spec.per_person or spec.percent:
+            figures.percent_axis(axes.yaxis)
+    lows, highs = zip(*(axes.get_ylim() for axes in panels), strict=True)
+    for axes in panels if shared else ():
+        axes.set_ylim(min(lows), max(highs))
