@@ -13,7 +13,7 @@ from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_DAYS
 from vaxtwin.scenario.model import Array, Job, Outcome, Profile
 from vaxtwin.scenario.next_generation import spectral_radius
-from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.plan import Plan, in_proportion
 from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.settle import ROLLOUT_KEYS, settle
@@ -52,6 +52,7 @@ class Run(NamedTuple):
 class DistrictModel:
     name = "districts"
     stochastic = False
+    rules = ("population", "contacts", "infection-rate", "risk")
     groups_are_ages = False
 
     def __init__(self, scenario: Scenario) -> None:
@@ -139,6 +140,17 @@ class DistrictModel:
         death_rate = np.tile(costs.fatality, len(self.table.names)) if costs else None
         unsegregated = 1 - self.system.segregated_exposed
         return Profile(self.contacts.sum(axis=1), unsegregated * self.next_generation, death_rate)
+
+    def follow(self, rule: str, seed: int) -> Plan:
+        """The paper's S1 to S4: doses in proportion to each group's size times a weight."""
+        if rule == "risk":
+            return in_proportion(self.space, self.space.people * self.risk_on_release_day())
+        weights = {
+            "population": 1,
+            "contacts": self.contacts.sum(axis=1),
+            "infection-rate": self.infection_rate,
+        }
+        return in_proportion(self.space, self.space.people * weights[rule])
 
     def risk_on_release_day(self) -> Array:
         """Equation (10) for each group, when the first doses are given."""

@@ -7,13 +7,13 @@ import numpy as np
 from vaxtwin.machine.compiler import inline, kernel
 from vaxtwin.ode.homogeneous import cheapest_coverage, critical_coverage
 from vaxtwin.ode.integrator import integrator, steps_for
-from vaxtwin.populations.networks import degree_groups, load_graph
+from vaxtwin.populations.networks import DegreeGroups, degree_groups, load_graph
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_R0
 from vaxtwin.scenario.model import Array, Job, Outcome
 from vaxtwin.scenario.network import Network
 from vaxtwin.scenario.next_generation import spectral_radius
-from vaxtwin.scenario.plan import Plan, PlanSpace
+from vaxtwin.scenario.plan import Plan, PlanSpace, in_proportion
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.settle import settle
 
@@ -40,6 +40,7 @@ class NetworkModel:
     name = "network"
     objectives = ("cost", "endemic_share")
     stochastic = False
+    rules = ("targeted", "random", "acquaintance")
     groups_are_ages = False
 
     def __init__(self, scenario: Scenario, graph: "nx.Graph | None" = None) -> None:
@@ -100,6 +101,23 @@ class NetworkModel:
         first = self.table.first_share
         initial = np.repeat([1 - first, first, 0.0], plan.size)
         return _integrate(initial, self.system(plan), self.scenario.days).reshape(-1, 3, plan.size)
+
+    def follow(self, rule: str, seed: int) -> Plan:
+        """Highest degrees first, nodes at random, or the neighbors that random nodes name."""
+        if rule == "acquaintance":
+            return _acquaintances(self.space, self.groups)
+        return in_proportion(self.space, self.groups.nodes, -self.groups.degrees if rule == "targeted" else 0)
+
+
+def _acquaintances(space: PlanSpace, groups: DegreeGroups) -> Plan:
+    """Random nodes each name a random neighbor, until the supply is used. A node named twice gets one dose."""
+    degrees = groups.degrees
+    named = groups.links @ (1 / np.where(degrees > 0, degrees, np.inf))  # times, when every node names one
+    low, high = -40.0, 40.0  # the logarithm of the rounds of naming
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if space.allows(-np.expm1(-np.exp(middle) * named)) else (low, middle)
+    return space.scaled_to_supply(-np.expm1(-np.exp(low) * named))
 
 
 def _r0(scenario: Scenario, table: Network, r0_by_rate: float) -> float:

@@ -9,9 +9,9 @@ from vaxtwin.machine.compiler import inline, kernel
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_R0
-from vaxtwin.scenario.model import Array, Job, Outcome
+from vaxtwin.scenario.model import Array, Job, Outcome, derive_seed
 from vaxtwin.scenario.next_generation import spectral_radius
-from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.plan import Plan, in_proportion
 from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.settle import ROLLOUT_KEYS, settle
@@ -35,6 +35,7 @@ class SivModel:
     name = "siv"
     objectives = ("endemic_share", "peak")
     stochastic = False
+    rules = ("transmissibility", "vulnerability", "random")
 
     def __init__(self, scenario: Scenario) -> None:
         table = scenario.siv or Siv()
@@ -79,6 +80,17 @@ class SivModel:
             "contact_risk": -np.expm1(np.log1p(-infected / people) @ self.rates.mixing.T)[None],
         }
         return Outcome(totals, by_group, daily)
+
+    def follow(self, rule: str, seed: int) -> Plan:
+        """Two ages at a time, by contacts or infection rate, split by their susceptibles on the start day."""
+        if rule == "random":
+            weights = np.random.default_rng(derive_seed(seed, "random shares")).random(len(self.table.ages))
+            return in_proportion(self.space, weights)
+        score = self.contacts.sum(axis=1) if rule == "transmissibility" else self.rates.infection
+        pair = np.argsort(np.argsort(-score, kind="stable")) // 2
+        if self.scenario.delay == "pre":
+            return in_proportion(self.space, self.rates.people, pair)
+        return in_proportion(self.space, self.history(None)[self.scenario.delay, SUSCEPTIBLE], pair)
 
 
 @kernel

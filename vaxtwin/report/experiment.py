@@ -107,7 +107,6 @@ def _split(rows: pd.DataFrame, columns: Sequence[str]) -> list[tuple[tuple[Any, 
 def _values(spec: FigureSpec, rows: pd.DataFrame) -> pd.Series:
     by_x = rows.groupby(spec.x, sort=pd.api.types.is_numeric_dtype(rows[spec.x]))
     values = by_x["value"].sum(min_count=1)
-    values = values.cumsum() if spec.cumulative else values
     return values / by_x["people"].sum() if spec.per_person else values
 
 

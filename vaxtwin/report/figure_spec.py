@@ -33,7 +33,6 @@ class FigureSpec(Value):
     """Keep the rows whose `x` is at most this."""
     reference: str | None = None
     """A method whose line is drawn in grey in every panel, such as `none`."""
-    cumulative: bool = False
     per_person: bool = False
     percent: bool = False
     """Write `y` as a percentage, as `per_person` does."""

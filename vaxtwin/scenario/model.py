@@ -114,6 +114,13 @@ class Ruled(Protocol):
         ...
 
 
+@runtime_checkable
+class Explained(Protocol):
+    """A model with figures about a plan that are worth showing, but too slow for every trial of a search."""
+
+    def facts(self, plan: Plan | None) -> dict[str, float]: ...
+
+
 Runner = Callable[[Model, Sequence[Job]], list[Outcome]]
 """Runs jobs, perhaps side by side. The outcomes never depend on which runner it is."""
 

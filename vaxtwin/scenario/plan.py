@@ -64,3 +64,23 @@ class PlanSpace:
         """The plan, with all shares lowered by one factor if it is over the supply."""
         shares = np.clip(np.asarray(plan, dtype=float), 0, 1)
         return shares if self.allows(shares) else shares * (self.supply / self.vaccinated(shares))
+
+
+def in_proportion(space: PlanSpace, weights: ArrayLike, ranks: ArrayLike = 0) -> Plan:
+    """The plan that splits the supply among the groups by their weights, lower ranks first.
+
+    What a full group cannot take goes to the others. Groups of weight 0 share what is left by their sizes.
+    """
+    people, doses = space.people, np.zeros_like(space.people)
+    weight, rank = np.asarray(weights, dtype=float), np.broadcast_to(ranks, people.shape)
+    while (doses < people).any():
+        waiting = doses < people
+        waiting &= rank == rank[waiting].min()
+        claim = (weight if weight[waiting].any() else people) * waiting
+        offered = max(space.supply - doses.sum(), 0) * (claim / claim.sum())
+        full = waiting & (offered >= people)
+        if not full.any():
+            doses += offered
+            break
+        doses[full] = people[full]
+    return space.scaled_to_supply(doses / np.where(people > 0, people, 1))

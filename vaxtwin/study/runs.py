@@ -12,7 +12,7 @@ from vaxtwin.formats.writing import write_csv
 from vaxtwin.machine.memory import require_memory
 from vaxtwin.report.words import aligned, number
 from vaxtwin.scenario.errors import InputError, suggest
-from vaxtwin.scenario.model import Array, Job, Model, Outcome
+from vaxtwin.scenario.model import Array, Explained, Job, Model, Outcome
 from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.workers import open_runner
@@ -86,6 +86,7 @@ class Runs:
             "replicates": self.replicates,
             "mean": self.mean,
             "standard_error": {name: self._standard_error(name) for name in self._total_names},
+            **({"facts": self._facts} if self._facts else {}),
         }
 
     def plot(self, series: str | None = None) -> "Figure":
@@ -129,6 +130,10 @@ class Runs:
 
         tables = (Table(pd.DataFrame(rows, columns=header)) for header, *rows in self._printed_tables())
         return fragment(self._headline(), *tables)
+
+    @property
+    def _facts(self) -> dict[str, float]:
+        return self.model.facts(self.plan) if isinstance(self.model, Explained) else {}
 
     @property
     def _kind(self) -> str:
@@ -182,6 +187,7 @@ class Runs:
             if spread:
                 row += [self._standard_error(name) or 0, *np.quantile(self.outcome.totals[name], BAND)]
             totals.append([name, *map(number, row)])
+        totals += [[name, number(value), *[""] * (3 * spread)] for name, value in self._facts.items()]
         columns = {"people": self.model.space.people, **({} if self.plan is None else {"plan": self.plan})}
         columns |= {name: values.mean(axis=0) for name, values in self.outcome.by_group.items()}
         rows = zip(

@@ -18,9 +18,11 @@ if TYPE_CHECKING:
 
 TASKS = {
     "compare": "vaxtwin.study.compare_task:CompareTask",
+    "plans": "vaxtwin.study.plans_task:PlansTask",
     "fill": "vaxtwin.study.fill_task:FillTask",
 }
 REPORTS = {
+    "plans": "vaxtwin.report.experiment:experiment_page",
     "tables": "vaxtwin.report.study_tables:tables_page",
 }
 """A study that names no report gets the one named after its task, if there is one, and else `tables`."""
