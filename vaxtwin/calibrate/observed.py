@@ -1,0 +1,220 @@
+"""R0, the start and the reporting share that fit observed counts, with 95% intervals.
+
+An interval adds two errors in squares. The counts' noise comes from the profile likelihood, widened where
+residuals run together. The epidemic's own chance comes from fresh outbreaks among the agents at the fitted R0,
+and so also holds whatever the twin or the blending gets wrong.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import stdtrit
+
+from vaxtwin.calibrate.reporting import Match, Reporting
+from vaxtwin.calibrate.waves import RUN_DAYS, RUNGS, Wave, Waves
+from vaxtwin.formats.cases import Cases
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import Array
+
+FEWEST_PERIODS = 6
+FRESH_OUTBREAKS = 30
+HIGHEST_CORRELATION = 0.9
+R0_NUDGE = 0.02
+
+# A value is not identified if its interval is wider than this, or reaches the end of what was searched.
+WIDEST_R0 = 0.5  # as a share of the estimate
+WIDEST_START = 90  # days
+WIDEST_SHARE = 4  # as the ratio of its ends
+# A wave must gain this many times a 95% threshold over a flat line, since it is sought at many times and widths.
+WAVE_EVIDENCE = 3
+
+
+class Estimate(NamedTuple):
+    """A fitted value and its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+    identified: bool
+
+
+@dataclass(frozen=True, eq=False)
+class WaveFit:
+    r0: Estimate
+    start: Estimate
+    """The day of the scenario's first infections, counted from the start of the counts."""
+    share: Estimate
+    """Reported cases over the cases in the scenario's population, within the observed ages."""
+    match: Match
+    wave: Wave
+    has_wave: bool
+    """Whether the counts differ from a flat background at all."""
+    widening: float
+    """The factor on the variance for residuals that run together."""
+    took_off: float
+    """The share of outbreaks that do not die out, at the fitted R0."""
+
+
+def fit_wave(observed: Cases, waves: Waves, *, background: bool = True) -> WaveFit:
+    check_counts(observed)
+    reporting = Reporting(observed, background)
+    wave_at = cache(waves.at)
+
+    @cache
+    def match_at(r0: float) -> Match:
+        return reporting.best_match(wave_at(r0))
+
+    r0 = _climb(lambda r0: match_at(r0).log_likelihood, waves.scenario.r0)
+    best, wave = match_at(r0), wave_at(r0)
+    widening = _widening(reporting, best)
+    counts, fitted = reporting.seen.sum(), 2 + len(observed.bands) * (1 + background)
+    freedom = max(min(counts - fitted, reporting.seen.any(axis=1).sum() - 2), 1)
+    quantile = float(stdtrit(freedom, 0.975))
+    drop = widening * quantile**2 * counts / max(counts - fitted, 1) / 2
+    floor = best.log_likelihood - drop
+    has_wave = best.log_likelihood - reporting.without_a_wave() > WAVE_EVIDENCE * drop
+
+    def margin(r0: float) -> float:
+        return match_at(r0).log_likelihood - floor
+
+    r0s = (
+        _edge(margin, r0, [r for r in RUNGS[::-1] if r < r0]),
+        _edge(margin, r0, [r for r in RUNGS if r > r0]),
+    )
+    starts, shares, is_open = [], [], False
+    for other in (*np.linspace(*r0s, 7).tolist(), r0):
+        for match in _earliest_and_latest(reporting, wave_at(other), match_at(other), floor):
+            starts.append(match.middle - wave_at(other).lead)
+            shares.append(_log_share(reporting, wave_at(other), match))
+            is_open |= match.middle in reporting.middles(wave_at(other))
+
+    outbreaks, took_off = waves.outbreaks(r0, FRESH_OUTBREAKS, "intervals")
+    neighbours = (max(r0 - R0_NUDGE, RUNGS[0]), min(r0 + R0_NUDGE, RUNGS[-1]))
+    chance, share_noise = _errors(reporting, best, wave, {r: wave_at(r) for r in neighbours}, outbreaks)
+    chance *= stdtrit(max(len(outbreaks) - 1, 1), 0.975)
+
+    low, high = _interval(r0, r0s, chance[0])
+    inside = RUNGS[0] < r0s[0] and r0s[1] < RUNGS[-1]
+    r0_estimate = Estimate(r0, max(low, 1.0), high, has_wave and inside and high - low <= WIDEST_R0 * r0)
+    start = best.middle - wave.lead
+    low, high = _interval(start, (min(starts), max(starts)), chance[1])
+    start_estimate = Estimate(start, low, high, has_wave and not is_open and high - low <= WIDEST_START)
+    share = _log_share(reporting, wave, best)
+    spread = np.hypot(chance[2], share_noise * np.sqrt(2 * drop))
+    low, high = np.exp(np.clip(_interval(share, (min(shares), max(shares)), spread), -50, 50)).tolist()
+    known = has_wave and not is_open and high <= WIDEST_SHARE * low
+    share_estimate = Estimate(float(np.exp(share)), low, high, known)
+    return WaveFit(r0_estimate, start_estimate, share_estimate, best, wave, has_wave, widening, took_off)
+
+
+def check_counts(observed: Cases) -> None:
+    periods = np.count_nonzero(~np.isnan(observed.counts).all(axis=1))
+    if periods < FEWEST_PERIODS:
+        raise InputError(
+            f"{observed.source}: has counts for {periods} days or weeks, and a fit needs {FEWEST_PERIODS}. "
+            "Widen the window."
+        )
+    if observed.days > RUN_DAYS:
+        raise InputError(
+            f"{observed.source}: spans {observed.days:,} days, and a fit takes one wave of at most {RUN_DAYS}. "
+            "Choose it with --from and --to."
+        )
+    if not np.nansum(observed.counts):
+        raise InputError(f"{observed.source}: every count is 0. Choose another window or column.")
+
+
+def _climb(height: Callable[[float], float], start: float) -> float:
+    """The best R0. It goes from rung to rung, so that the agents are run only near it."""
+    rung = int(np.abs(np.array(RUNGS) - start).argmin())
+    while True:
+        near = range(max(rung - 1, 0), min(rung + 2, len(RUNGS)))
+        best = max(near, key=lambda other: (height(RUNGS[other]), other == rung))
+        if best == rung:
+            break
+        rung = best
+    bounds = (RUNGS[near[0]], RUNGS[near[-1]])
+    found = minimize_scalar(lambda r0: -height(float(r0)), bounds=bounds, options={"xatol": 0.002})
+    return max(float(found.x), RUNGS[rung], key=height)
+
+
+def _edge(margin: Callable[[float], float], inside: float, outward: list[float]) -> float:
+    """Where the margin first falls to zero along the points, or the last of them."""
+    for point in outward:
+        if margin(point) < 0:
+            return float(brentq(margin, inside, point, xtol=abs(point - inside) / 50))
+        inside = point
+    return inside
+
+
+def _earliest_and_latest(reporting: Reporting, wave: Wave, best: Match, floor: float) -> list[Match]:
+    """The matches at both ends of the times at which this wave fits."""
+    if best.log_likelihood <= floor:
+        return [best]
+
+    def margin(middle: float) -> float:
+        return reporting.match(wave, middle, best.dispersion).log_likelihood - floor
+
+    steps = wave.width * np.geomspace(0.03, 30, 7)
+    matches = []
+    for sign, end in zip((-1, 1), reporting.middles(wave), strict=True):
+        outward = [*(best.middle + sign * steps[steps < abs(end - best.middle)]), end]
+        matches.append(reporting.match(wave, _edge(margin, best.middle, outward), best.dispersion))
+    return matches
+
+
+def _log_share(reporting: Reporting, wave: Wave, match: Match) -> float:
+    cases = wave.so_far[-1] @ reporting.bands
+    return float(np.log(max(cases @ match.share / max(cases.sum(), 1e-12), 1e-12)))
+
+
+def _widening(reporting: Reporting, match: Match) -> float:
+    """The long-run variance of the residuals, summed over bands, against that of independent ones."""
+    residuals = reporting.seen * (reporting.counts - match.mean) / np.sqrt(np.maximum(match.variance, 1))
+    together = residuals.sum(axis=1)
+    squares = together @ together + 1e-12
+    correlation = np.clip(together[1:] @ together[:-1] / squares, 0, HIGHEST_CORRELATION)
+    across_bands = squares / (np.square(residuals).sum() + 1e-12)
+    return float(max(across_bands * (1 + correlation) / (1 - correlation), 1))
+
+
+def _errors(
+    reporting: Reporting, best: Match, wave: Wave, neighbours: dict[float, Wave], outbreaks: list[Wave]
+) -> tuple[Array, float]:
+    """How far single outbreaks move R0, the start and the share's logarithm; and that logarithm's own noise.
+
+    Each outbreak is reported without noise and fitted by one step of least squares from the best fit.
+    """
+    (r0_below, below), (r0_above, above) = neighbours.items()
+
+    def reported(wave: Wave, shift: float = 0) -> Array:
+        return reporting.effort * best.share * reporting.cases(wave, best.middle + shift)
+
+    columns = [
+        (reported(above) - reported(below)) / (r0_above - r0_below),
+        reported(wave, 0.5) - reported(wave, -0.5),
+    ]
+    each_band = np.eye(len(best.share))
+    columns += [reported(wave) * band for band in each_band]
+    columns += [reporting.effort * band for band in each_band] if reporting.has_background else []
+    weight = reporting.seen / np.sqrt(np.maximum(best.variance, 1))
+    design = np.column_stack([(column * weight).ravel() for column in columns])
+    changes = np.column_stack(
+        [((reported(outbreak) - reported(wave)) * weight).ravel() for outbreak in outbreaks]
+    )
+    moves = np.linalg.lstsq(design, changes)[0]
+
+    by_band = best.share * (wave.so_far[-1] @ reporting.bands)
+    by_band = by_band / max(by_band.sum(), 1e-12)
+    lead_change = moves[0] * (above.lead - below.lead) / (r0_above - r0_below)
+    starts = moves[1] - lead_change + np.array([outbreak.lead for outbreak in outbreaks]) - wave.lead
+    errors = np.array([moves[0], starts, by_band @ moves[2 : 2 + len(by_band)]])
+    share_noise = np.linalg.norm(by_band @ np.linalg.pinv(design[:, 2:])[: len(by_band)])
+    return np.sqrt(np.square(errors).mean(axis=1)), float(share_noise)
+
+
+def _interval(value: float, ends: tuple[float, float], spread: float) -> tuple[float, float]:
+    return value - float(np.hypot(value - ends[0], spread)), value + float(np.hypot(ends[1] - value, spread))

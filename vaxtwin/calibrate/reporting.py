@@ -1,0 +1,139 @@
+"""From a wave of cases to reported counts: effort x (share x cases + background), with negative binomial noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import gammaln
+
+from vaxtwin.calibrate.waves import Wave
+from vaxtwin.formats.ages import AgeBand
+from vaxtwin.formats.cases import Cases
+from vaxtwin.scenario.model import Array
+
+MODEL_AGES = np.array([0, 5, 19, 30, 65, 85])  # edges; 85 only divides the oldest group between bands
+DISPERSIONS = (0.05, 1e5)  # the variance is mean + mean^2 / dispersion, so the upper end is Poisson noise
+FIRST_DISPERSION = 10.0
+LEAST_MEAN = 1e-3  # so that one stray count where the wave has none is unlikely, not impossible
+REWEIGHTINGS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """The best shares and backgrounds for one wave at one time."""
+
+    middle: float
+    """The wave's middle, in days from the start of the counts."""
+    dispersion: float
+    cases: Array
+    """The wave's cases, as [period, band]."""
+    share: Array
+    background: Array
+    mean: Array
+    log_likelihood: float
+
+    @property
+    def variance(self) -> Array:
+        return self.mean + self.mean**2 / self.dispersion
+
+
+class Reporting:
+    """The likelihood of observed counts. Each age band has its own share and background."""
+
+    def __init__(self, observed: Cases, background: bool) -> None:
+        self.observed, self.has_background = observed, background
+        self.seen = ~np.isnan(observed.counts)
+        self.counts = np.nan_to_num(observed.counts)
+        self.edges = np.arange(len(self.counts) + 1.0) * observed.period
+        self.bands = band_weights(observed.bands)
+        self.effort = np.ones((len(self.counts), 1))
+        if observed.effort is not None:
+            known = observed.effort > 0
+            self.effort[known, 0] = observed.effort[known] / observed.effort[known].mean()
+
+    def cases(self, wave: Wave, middle: Array | float) -> Array:
+        """[..., period, band], for one middle or several."""
+        so_far = wave.at(self.edges - np.asarray(middle)[..., None])
+        return np.maximum(np.diff(so_far, axis=-2), 0) @ self.bands
+
+    def middles(self, wave: Wave) -> tuple[float, float]:
+        """The earliest and the latest middle at which the counts still see something of the wave."""
+        return -3 * wave.width, self.edges[-1] + wave.lead
+
+    def best_match(self, wave: Wave) -> Match:
+        step = wave.width / 3
+        grid = np.arange(*self.middles(wave), step)
+        mean = self._regress(self.cases(wave, grid), FIRST_DISPERSION)[2]
+        middle = grid[self._kernel(mean, FIRST_DISPERSION).argmax()]
+        dispersion = self._dispersion(self.match(wave, middle, FIRST_DISPERSION).mean)
+        for reach in (1.5 * step, 0.3 * step):
+            middle = minimize_scalar(
+                lambda middle, dispersion: -self.match(wave, middle, dispersion).log_likelihood,
+                bounds=np.clip((middle - reach, middle + reach), *self.middles(wave)),
+                args=(dispersion,),
+                options={"xatol": reach / 200},
+            ).x
+            dispersion = self._dispersion(self.match(wave, middle, dispersion).mean)
+        return self.match(wave, middle, dispersion)
+
+    def match(self, wave: Wave, middle: float, dispersion: float) -> Match:
+        cases = self.cases(wave, middle)
+        share, background, mean = self._regress(cases, dispersion)
+        likelihood = self._log_likelihood(mean, dispersion)
+        return Match(float(middle), dispersion, cases, share[0], background[0], mean, likelihood)
+
+    def without_a_wave(self) -> float:
+        """The log-likelihood of a background alone."""
+        level = self.counts.sum(axis=0) / (self.effort * self.seen).sum(axis=0)
+        mean = self.effort * level + LEAST_MEAN
+        return self._log_likelihood(mean, self._dispersion(mean))
+
+    def _regress(self, cases: Array, dispersion: float) -> tuple[Array, Array, Array]:
+        """Shares, backgrounds and means by reweighted least squares, which here is maximum likelihood."""
+        wave, effort, counts = cases * self.effort, self.effort, self.counts
+        mean = (counts + counts.mean(axis=0)) / 2 + LEAST_MEAN
+        for _ in range(REWEIGHTINGS):
+            weight = self.seen / (mean + mean**2 / dispersion)
+            on_wave, on_effort = weight * wave, weight * effort
+            products = (
+                on_wave * wave,
+                on_wave * effort,
+                on_effort * effort,
+                on_wave * counts,
+                on_effort * counts,
+            )
+            ww, we, ee, wc, ec = (product.sum(axis=-2, keepdims=True) for product in products)
+            ww = ww + 1e-12
+            # With either at zero, the other is fitted alone.
+            background = np.clip((ww * ec - we * wc) / np.maximum(ww * ee - we**2, 1e-300), 0, ec / ee)
+            background = background * self.has_background
+            share = np.maximum(wc - background * we, 0) / ww
+            fitted = share * wave + background * effort + LEAST_MEAN
+            mean = np.sqrt(mean * fitted) if _ < 2 else fitted  # Short first steps keep it from swinging.
+        return share, background, fitted
+
+    def _kernel(self, mean: Array, dispersion: float) -> Array:
+        terms = self.counts * np.log(mean) - (self.counts + dispersion) * np.log1p(mean / dispersion)
+        return (terms * self.seen).sum(axis=(-2, -1))
+
+    def _log_likelihood(self, mean: Array, dispersion: float) -> float:
+        counts = self.counts[self.seen]
+        constant = gammaln(counts + dispersion) - gammaln(dispersion) - counts * np.log(dispersion)
+        return float(self._kernel(mean, dispersion) + constant.sum())
+
+    def _dispersion(self, mean: Array) -> float:
+        found = minimize_scalar(
+            lambda log: -self._log_likelihood(mean, np.exp(log)),
+            bounds=np.log(DISPERSIONS),
+            options={"xatol": 0.02},
+        )
+        return float(np.exp(found.x))
+
+
+def band_weights(bands: tuple[AgeBand, ...]) -> Array:
+    """[age, band]: the share of each of the model's age groups that lies in a band, by its years."""
+    starts, stops = np.array(bands).T
+    # A band that starts past the last edge takes the last year, so that it has the shape of the oldest.
+    starts = np.minimum(starts, MODEL_AGES[-1] - 1)
+    overlap = np.minimum(MODEL_AGES[1:, None], stops) - np.maximum(MODEL_AGES[:-1, None], starts)
+    return np.maximum(overlap, 0) / np.diff(MODEL_AGES)[:, None]
