@@ -110,7 +110,7 @@ class NetworkModel:
 
 
 def _acquaintances(space: PlanSpace, groups: DegreeGroups) -> Plan:
-    """Random nodes each name a random neighbor, until the supply is used. A node named twice gets one dose."""
+    """Random nodes each name a random neighbor, until the supply is used. Nobody gets two doses."""
     degrees = groups.degrees
     named = groups.links @ (1 / np.where(degrees > 0, degrees, np.inf))  # times, when every node names one
     low, high = -40.0, 40.0  # the logarithm of the rounds of naming
