@@ -1,11 +1,15 @@
 """Checks of the arguments that planners, the judge and the decision aids share."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from numbers import Integral, Real
+
+from numpy.typing import ArrayLike
 
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.limits import MAX_EFFORT, MAX_REPLICATES
 from vaxtwin.scenario.model import Model
+from vaxtwin.scenario.plan import Plan
 
 
 def check_objectives(model: Model, objectives: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -19,6 +23,12 @@ def check_objectives(model: Model, objectives: str | Iterable[str] | None) -> tu
         if name not in model.objectives:
             raise InputError(f"objective: the model {model.name} has no objective {name!r:.80}. {choices}")
     return names
+
+
+def check_starts(model: Model, starts: Iterable[ArrayLike]) -> tuple[Plan, ...]:
+    """Plans of the model, but for any supply."""
+    unlimited = replace(model.space, supply=sum(model.space.sizes))
+    return tuple(map(unlimited.check, starts))
 
 
 def check_effort(effort: float) -> float:

@@ -34,6 +34,31 @@ def usable(space: PlanSpace) -> float:
     return min(space.supply, float(space.people.sum()))
 
 
+def resupplied(space: PlanSpace, plan: Plan) -> Plan:
+    """A plan for another supply, fitted to use this one. The highest shares are served first."""
+    shares, left = np.zeros_like(plan), space.supply
+    order = np.argsort(-plan, kind="stable")
+    for limit in (plan, np.ones_like(plan)):
+        for group in order[space.people[order] > 0]:
+            more = min(limit[group] - shares[group], left / space.sizes[group])
+            shares[group] += more
+            left -= more * space.sizes[group]
+    return rounded(space, shares)
+
+
+def movable(space: PlanSpace, plan: Plan) -> tuple[Array, Array]:
+    """The doses that each group could give and could take. The unused stock counts as one more group."""
+    doses = plan * space.people
+    return np.append(doses, max(usable(space) - doses.sum(), 0)), np.append(space.people - doses, np.inf)
+
+
+def transfer(space: PlanSpace, plan: Plan, giver: int, taker: int, doses: float) -> Plan:
+    """The plan after one group, numbered as in `movable`, has handed doses to another."""
+    change = np.zeros(plan.size + 1)
+    change[giver], change[taker] = -doses, doses
+    return rounded(space, plan + change[:-1] / np.where(space.people, space.people, 1))
+
+
 def distance(space: PlanSpace, plan: Plan, other: Plan) -> float:
     """The share of the usable doses that must be moved, added or withheld to turn one plan into the other."""
     change = (plan - other) * space.people

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PRECISION = 0.05  # half of a 95% interval, as a share of the value
-FEWEST_REPLICATES = 20
+FIRST_REPLICATES = 20
+FEWEST_REPLICATES = 6  # at a low effort
 MOST_REPLICATES = 10_000
 SHARED_WORK, WORK_A_PLAN = 100, 10  # the cap on all plans together, in the units of `trials.work_of`
 LARGE_OUTBREAK = 0.05  # infections, as a share of people
@@ -121,7 +122,9 @@ def judge(
         return math.ceil(trials.count(plan) * (1.1 * width**2 if width > 1 else 1))
 
     progress(stage, 0, len(distinct))
-    trials.run(distinct, count or FEWEST_REPLICATES)
+    trials.run(
+        distinct, count or int(np.clip(FIRST_REPLICATES * effort, FEWEST_REPLICATES, FIRST_REPLICATES))
+    )
     while adaptive:
         wanted = [min(needed(plan), 8 * trials.count(plan), MOST_REPLICATES) for plan in distinct]
         more = _affordable(trials, distinct, _levelled(wanted), budget - trials.work)

@@ -6,7 +6,7 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from vaxtwin.optimize.checks import check_effort, check_objectives, check_replicates
+from vaxtwin.optimize.checks import check_effort, check_objectives, check_replicates, check_starts
 from vaxtwin.optimize.coordinates import rounded
 from vaxtwin.optimize.descent import search_with_mads
 from vaxtwin.optimize.protocol import search_as_the_study
@@ -51,6 +51,7 @@ def find_plans(
     method: str = "mads",
     protocol: str = "default",
     starts: Iterable[ArrayLike] = (),
+    explore: bool = True,
     effort: float = 1,
     replicates: int | None = None,
     seed: int = 0,
@@ -59,14 +60,15 @@ def find_plans(
 ) -> dict[str, Search]:
     """The best plan that a method finds for each objective; by default, for all that the model has.
 
-    `starts` are plans worth trying first, scaled down if they are over the supply. `effort` multiplies the
-    budget. `replicates` fixes on how many replicates of a stochastic model plans are compared; without it
-    they follow the noise and the budget. The same arguments give the same jobs, on any runner.
+    `starts` are plans worth trying first, scaled down if they are over the supply. Without `explore`, MADS
+    adds only the cheapest starts of its own. `effort` multiplies the budget. `replicates` fixes on how many
+    replicates of a stochastic model plans are compared; without it they follow the noise and the budget.
+    The same arguments give the same jobs, on any runner.
     """
     names = check_objectives(model, objectives)
     planner = planner_for(model, method, protocol)
-    unlimited = replace(model.space, supply=sum(model.space.sizes))
-    plans = tuple(rounded(model.space, unlimited.check(start)) for start in starts)
+    plans = tuple(rounded(model.space, start) for start in check_starts(model, starts))
+    effort, replicates = check_effort(effort), check_replicates(replicates)
     runs = 0
 
     def counting(model: Model, jobs: Sequence[Job]) -> list[Outcome]:
@@ -74,9 +76,7 @@ def find_plans(
         runs += sum(len(job.replicates) for job in jobs)
         return runner(model, jobs)
 
-    task = Task(
-        model, names, plans, seed, check_effort(effort), check_replicates(replicates), counting, progress
-    )
+    task = Task(model, names, plans, explore, seed, effort, replicates, counting, progress)
     found = planner(task)
     task.report(1)
     return {name: replace(found[name], runs=(runs + n) // len(names)) for n, name in enumerate(names)}

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from vaxtwin.optimize.coordinates import distance, fill, rounded
-from vaxtwin.optimize.rules import RULES, allocate, rule_plans
+from vaxtwin.optimize.rules import RULES, pro_rata, rule_plans
 from vaxtwin.optimize.task import Task
 from vaxtwin.scenario.plan import Plan, PlanSpace
 
@@ -17,9 +17,13 @@ OTHER_BASIN = 0.4  # Plans are in different basins if this share of the doses go
 def general_starts(task: Task) -> list[Plan]:
     """The caller's starts, every rule's plan, no vaccine, and plans that fill whole groups in some order."""
     model, space = task.model, task.model.space
+    if not task.explore:
+        rules = [rule for rule in ("by-contacts", "by-death-rate") if RULES[rule].applies(model)]
+        plans = [*task.starts, *(RULES[rule].allocate(model, task.seed, task.runner) for rule in rules)]
+        return unique(plans or [pro_rata(space)])
     plans = [*task.starts, *rule_plans(model, seed=task.seed, runner=task.runner).values()]
     if RULES["by-contacts"].applies(model):  # Doses cost money, so the best plan may leave some unused.
-        spreaders = np.asarray(allocate(model, "by-contacts", task.seed, task.runner))
+        spreaders = RULES["by-contacts"].allocate(model, task.seed, task.runner)
         plans += [rounded(space, spreaders * share) for share in (0.5, 0.75)]
     return unique([*plans, np.zeros(len(space.groups)), *_corners(task)])
 

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from vaxtwin.optimize.contest import Contest
-from vaxtwin.optimize.coordinates import rounded, usable
+from vaxtwin.optimize.coordinates import movable, rounded, transfer
 from vaxtwin.optimize.stages import search_in_stages
 from vaxtwin.optimize.task import Search, Task
 from vaxtwin.optimize.trials import Trials
@@ -77,9 +77,8 @@ def _walk(
 
 
 def _move(space: PlanSpace, plan: Plan, generator: np.random.Generator, smallest: float) -> Plan:
-    """Hand some doses from one group to another. The unused stock counts as one more group."""
-    doses = np.append(plan * space.people, max(usable(space) - space.vaccinated(plan), 0))
-    room = np.append(space.people - doses[:-1], np.inf)
+    """Hand some doses from one group to another, or to or from the unused stock."""
+    doses, room = movable(space, plan)
     givers = np.flatnonzero(doses)
     if not givers.size:
         return plan
@@ -88,7 +87,4 @@ def _move(space: PlanSpace, plan: Plan, generator: np.random.Generator, smallest
     takers = np.flatnonzero(room)
     taker = takers[generator.integers(takers.size)]
     share = 1 if generator.random() < WHOLE_MOVES else smallest ** generator.random()
-    moved = share * min(doses[giver], room[taker])
-    doses[giver] -= moved
-    doses[taker] += moved
-    return rounded(space, doses[:-1] / np.where(space.people, space.people, 1))
+    return transfer(space, plan, giver, taker, share * min(doses[giver], room[taker]))

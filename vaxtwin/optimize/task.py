@@ -15,6 +15,7 @@ class Task:
     model: Model
     objectives: tuple[str, ...]
     starts: tuple[Plan, ...]
+    explore: bool
     seed: int
     effort: float
     replicates: int | None

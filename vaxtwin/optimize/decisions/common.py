@@ -1,0 +1,95 @@
+"""What the decision aids share: quick searches, objectives made from others, and their columns."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from vaxtwin.optimize.judge import Judgement, judge
+from vaxtwin.optimize.planners import find_plans
+from vaxtwin.scenario.model import Array, Job, Model, Outcome, Runner, run_in_turn
+from vaxtwin.scenario.plan import Plan, PlanSpace
+
+SEARCH_EFFORT, JUDGE_EFFORT = 0.04, 0.2  # of a full search and a full judgement, at the aids' effort of 1
+PRECISION = 0.1
+
+
+@dataclass(frozen=True)
+class Quick:
+    """Searches and judgements at a small share of their usual work."""
+
+    effort: float
+    seed: int
+    runner: Runner
+
+    def search(self, model: Model, objectives: Iterable[str], starts: Iterable[ArrayLike]) -> dict[str, Plan]:
+        """A stochastic model is searched near the starts. A deterministic one is searched in full."""
+        found = find_plans(
+            model,
+            objectives,
+            starts=starts,
+            explore=not model.stochastic,
+            effort=self.effort * (SEARCH_EFFORT if model.stochastic else 1),
+            seed=self.seed,
+            runner=self.runner,
+        )
+        return {name: search.plan for name, search in found.items()}
+
+    def search_blend(
+        self,
+        models: Sequence[Model],
+        blends: Mapping[str, Callable[[Sequence[Outcome]], Array]],
+        starts: Iterable[ArrayLike],
+    ) -> dict[str, Plan]:
+        """The best plans for objectives that are made from the outcomes of one or more models."""
+        blend = _Blend(models, blends)
+        return replace(self, runner=lambda _, jobs: blend.run_all(jobs, self.runner)).search(
+            blend, blends, starts
+        )
+
+    def judge(self, model: Model, plans: Mapping[Any, Plan], objectives: Iterable[str]) -> Judgement:
+        effort, precision = self.effort * JUDGE_EFFORT, PRECISION / max(self.effort, 1) ** 0.5
+        return judge(
+            model, plans, objectives, precision=precision, effort=effort, seed=self.seed, runner=self.runner
+        )
+
+
+class _Blend:
+    """Looks like one model to a planner. The real runner only ever sees the real models."""
+
+    def __init__(
+        self, models: Sequence[Model], blends: Mapping[str, Callable[[Sequence[Outcome]], Array]]
+    ) -> None:
+        self._models, self._blends = models, blends
+        self.name, self.space, self.objectives = models[0].name, models[0].space, tuple(blends)
+        self.stochastic = any(model.stochastic for model in models)
+
+    def run(self, job: Job) -> Outcome:
+        return self.run_all([job], run_in_turn)[0]
+
+    def run_all(self, jobs: Sequence[Job], runner: Runner) -> list[Outcome]:
+        by_model = [runner(model, jobs) for model in self._models]
+        return [self._combine(outcomes) for outcomes in zip(*by_model, strict=True)]
+
+    def _combine(self, outcomes: Sequence[Outcome]) -> Outcome:
+        totals = {name: blend(outcomes) for name, blend in self._blends.items()}
+        if all("infections" in outcome.totals for outcome in outcomes):  # They measure the work.
+            totals["infections"] = sum(outcome.totals["infections"] for outcome in outcomes)
+        return Outcome(totals)
+
+
+def value_columns(judgement: Judgement, label: Hashable, objective: str) -> dict[str, float]:
+    return {**judgement.estimate(label, objective)._asdict(), "replicates": judgement.replicates(label)}
+
+
+def outbreak_columns(judgement: Judgement, label: Hashable) -> dict[str, float]:
+    """The chance of a large outbreak, if the model counts infections."""
+    if "infections" not in judgement.outcomes[label].totals:
+        return {}
+    names = ("outbreak_chance", "outbreak_low", "outbreak_high")
+    return dict(zip(names, judgement.outbreak_chance(label), strict=True))
+
+
+def share_columns(space: PlanSpace, plan: Plan) -> dict[str, float]:
+    return {f"share_{group}": float(share) for group, share in zip(space.groups, plan, strict=True)}

@@ -1,0 +1,99 @@
+"""How much each group's share can change before a plan can be told from the best."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import permutations
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vaxtwin.optimize.checks import check_effort, check_objectives, check_share
+from vaxtwin.optimize.contest import Contest
+from vaxtwin.optimize.coordinates import movable, transfer, usable
+from vaxtwin.optimize.statistics import difference_of
+from vaxtwin.optimize.trials import Trials
+from vaxtwin.scenario.model import Model, Progress, Runner, derive_seed, no_progress, run_in_turn
+from vaxtwin.scenario.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FIRST_MOVE, GROWTH = 0.03, 3  # The first move is this share of the supply.
+WORK_A_PLAN = 0.6
+FEWEST_REPLICATES = 4
+
+
+@dataclass
+class _Ray:
+    """Doses handed from one group to another: `fine` cannot be told from the best plan, and `worse` can."""
+
+    giver: int
+    taker: int
+    end: float
+    fine: float = 0
+    worse: float = np.inf
+    halvings: int = 0
+
+    def next_move(self, first: float) -> float:
+        if self.worse < np.inf:
+            return (self.fine + self.worse) / 2
+        return min(max(first, GROWTH * self.fine), self.end)
+
+
+def share_ranges(
+    model: Model,
+    plans: Mapping[str, ArrayLike],
+    *,
+    tolerance: float = 0.01,
+    effort: float = 1,
+    seed: int = 0,
+    runner: Runner = run_in_turn,
+    progress: Progress = no_progress,
+) -> "pd.DataFrame":
+    """For each objective's best plan, the range of each share among the plans that cannot be told from it.
+
+    A plan can be told from the best if it loses more than `tolerance` and a paired test says that it loses.
+    The plans tried hand doses from one group, or the unused stock, to another. The ranges do not hold all at
+    once. Columns: objective, group, best, low, high, replicates.
+    """
+    import pandas as pd
+
+    check_objectives(model, plans)
+    tolerance, work = check_share("tolerance", tolerance), WORK_A_PLAN * check_effort(effort)
+    trials, stage, rows = Trials(model, runner, derive_seed(seed, "ranges")), "Finding equally good plans", []
+    for done, (objective, plan) in enumerate(plans.items()):
+        progress(stage, done, len(plans))
+        best = Contest(trials, objective, model.space.check(plan))
+        if model.stochastic:
+            best.deepen(work, FEWEST_REPLICATES)
+        alike = np.array(_plans_like(best, tolerance))
+        columns = zip(model.space.groups, best.plan, alike.min(axis=0), alike.max(axis=0), strict=True)
+        rows += [(objective, *row, best.replicates) for row in columns]
+    progress(stage, len(plans), len(plans))
+    return pd.DataFrame(rows, columns=["objective", "group", "best", "low", "high", "replicates"])
+
+
+def _plans_like(best: Contest, tolerance: float) -> list[Plan]:
+    """Go outward along every ray, so that the plans that are run are seldom much worse, and so costly."""
+    trials, model = best.trials, best.trials.model
+    space, halvings = model.space, 1 if model.stochastic else 8
+    held, room = movable(space, best.plan)
+    ends = {pair: min(held[pair[0]], room[pair[1]]) for pair in permutations(range(held.size), 2)}
+    rays = [_Ray(*pair, end) for pair, end in ends.items() if end > 0.002 * usable(space)]
+    reference, alike = trials.values(best.plan, best.objective)[: best.replicates], [best.plan]
+    while rays := [ray for ray in rays if ray.fine < ray.end and ray.halvings < halvings]:
+        moves = [ray.next_move(FIRST_MOVE * usable(space)) for ray in rays]
+        plans = [
+            transfer(space, best.plan, r.giver, r.taker, move) for r, move in zip(rays, moves, strict=True)
+        ]
+        trials.run(plans, best.replicates)
+        for ray, move, plan in zip(rays, moves, plans, strict=True):
+            ray.halvings += ray.worse < np.inf
+            loss = difference_of(trials.values(plan, best.objective)[: best.replicates], reference)
+            if loss.value <= tolerance * abs(best.value) or loss.low <= 0:
+                ray.fine = move
+                alike.append(plan)
+            else:
+                ray.worse = move
+    return alike

@@ -1,0 +1,104 @@
+"""One plan for several futures, such as the values that R0 may turn out to have."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vaxtwin.optimize.checks import check_effort, check_objectives, check_starts
+from vaxtwin.optimize.coordinates import rounded
+from vaxtwin.optimize.decisions.common import Quick, outbreak_columns, share_columns, value_columns
+from vaxtwin.optimize.starts import unique
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import (
+    Array,
+    Model,
+    Outcome,
+    Progress,
+    Runner,
+    derive_seed,
+    no_progress,
+    run_in_turn,
+)
+from vaxtwin.scenario.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def robust_plans(
+    models: Mapping[Any, Model],
+    objective: str,
+    *,
+    starts: Iterable[ArrayLike] = (),
+    effort: float = 1,
+    seed: int = 0,
+    runner: Runner = run_in_turn,
+    progress: Progress = no_progress,
+) -> "pd.DataFrame":
+    """The plans with the lowest mean and the lowest worst regret over equally likely models, given by future.
+
+    A plan's regret in a future is its value there, minus that of the best plan for one who knew the future.
+    Each future has a row for the `criterion` mean, regret and foresight. Columns: criterion, future,
+    objective, value, low, high, replicates, regret, regret_low, regret_high, outbreak_chance, outbreak_low,
+    outbreak_high and share_GROUP.
+    """
+    import pandas as pd
+
+    if len({(model.space, model.stochastic) for model in models.values()}) != 1:
+        raise InputError("models: give at least one, and all of one kind with the same groups and supply.")
+    for model in models.values():
+        check_objectives(model, objective)
+    quick, stage = Quick(check_effort(effort), seed, runner), "Planning for several futures"
+    given = check_starts(model, starts)
+    foresight: dict[Hashable, Plan] = {}
+    for future, model in models.items():
+        progress(stage, len(foresight), len(models) + 2)
+        foresight[future] = quick.search(model, [objective], [*given, *foresight.values()])[objective]
+    progress(stage, len(models), len(models) + 2)
+    chosen = _choose(quick, list(models.values()), objective, list(foresight.values()))
+    progress(stage, len(models) + 1, len(models) + 2)
+
+    rows = []
+    for future, model in models.items():
+        plans = {**chosen, "foresight": foresight[future]}
+        judged = quick.judge(model, plans, [objective])
+        for criterion, plan in plans.items():
+            regret = judged.difference(criterion, "foresight", objective)
+            rows.append(
+                {"criterion": criterion, "future": future, "objective": objective}
+                | value_columns(judged, criterion, objective)
+                | {"regret": regret.value, "regret_low": regret.low, "regret_high": regret.high}
+                | outbreak_columns(judged, criterion)
+                | share_columns(model.space, plan)
+            )
+    progress(stage, len(models) + 2, len(models) + 2)
+    return pd.DataFrame(rows)
+
+
+def _choose(
+    quick: Quick, models: Sequence[Model], objective: str, foresight: Sequence[Plan]
+) -> dict[str, Plan]:
+    """Search for each criterion, then pick for both from one table of plans by futures, on new replicates."""
+    picking = replace(quick, seed=derive_seed(quick.seed, "pick"))
+
+    def table(plans: Sequence[Plan]) -> Array:
+        judged = [picking.judge(model, dict(enumerate(plans)), [objective]) for model in models]
+        return np.array([[j.estimate(row, objective).value for j in judged] for row in range(len(plans))])
+
+    def by_future(outcomes: Sequence[Outcome]) -> Array:
+        return np.array([outcome.totals[objective] for outcome in outcomes])
+
+    blends: dict[str, Callable[[Sequence[Outcome]], Array]] = {"mean": lambda o: by_future(o).mean(axis=0)}
+    # The worst of several means is not a mean over replicates, so under noise it cannot be raced.
+    if not models[0].stochastic:
+        best = table(foresight).min(axis=0)[:, None]
+        blends["regret"] = lambda outcomes: (by_future(outcomes) - best).max(axis=0)
+    found = quick.search_blend(models, blends, foresight)
+    halfway = [rounded(models[0].space, (found["mean"] + plan) / 2) for plan in foresight]
+    plans = unique([*found.values(), *foresight, *halfway])
+    values = table(plans)
+    scores = {"mean": values.mean(axis=1), "regret": (values - values.min(axis=0)).max(axis=1)}
+    return {criterion: plans[score.argmin()] for criterion, score in scores.items()}

@@ -1,0 +1,128 @@
+"""What more vaccine would buy, and how much of it contains the outbreak."""
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vaxtwin.optimize.checks import check_effort, check_objectives, check_share, check_starts
+from vaxtwin.optimize.coordinates import resupplied
+from vaxtwin.optimize.decisions.common import Quick, outbreak_columns, share_columns, value_columns
+from vaxtwin.optimize.judge import LARGE_OUTBREAK
+from vaxtwin.optimize.statistics import Estimate, chance_of
+from vaxtwin.optimize.trials import Trials
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import Model, Progress, Runner, derive_seed, no_progress, run_in_turn
+from vaxtwin.scenario.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COVERAGES = (0.1, 0.2, 0.3, 0.4, 0.5)
+FIRST_REPLICATES = 8
+FAILURES = 25  # A supply gets at most the replicates in which one on the border would fail this often.
+
+
+def supply_curve(
+    model_at: Callable[[float], Model],
+    objective: str,
+    *,
+    coverages: Iterable[float] = COVERAGES,
+    starts: Iterable[ArrayLike] = (),
+    effort: float = 1,
+    seed: int = 0,
+    runner: Runner = run_in_turn,
+    progress: Progress = no_progress,
+) -> "pd.DataFrame":
+    """The best value at each supply. `model_at` gives the model whose supply covers a share of people.
+
+    On a stochastic model each search is a short one, from the neighbouring supply's plan and from `starts`.
+    Columns: coverage, objective, value, low, high, replicates, outbreak_chance, outbreak_low, outbreak_high,
+    and share_GROUP.
+    """
+    import pandas as pd
+
+    quick, stage = Quick(check_effort(effort), seed, runner), "Searching at other supplies"
+    levels, starts = sorted(set(coverages), reverse=True), list(starts)
+    if not levels:
+        raise InputError("coverages: none was given. Give shares of people from 0 to 1.")
+    rows: list[dict[str, Any]] = []
+    neighbour: list[Plan] = []
+    for coverage in levels:
+        progress(stage, len(rows), len(levels))
+        model = model_at(coverage)
+        plan = _best_plan(quick, model, objective, [*starts, *neighbour])
+        judged, neighbour = quick.judge(model, {coverage: plan}, [objective]), [plan]
+        values = value_columns(judged, coverage, objective) | outbreak_columns(judged, coverage)
+        rows.append(
+            {"coverage": coverage, "objective": objective, **values, **share_columns(model.space, plan)}
+        )
+    progress(stage, len(levels), len(levels))
+    return pd.DataFrame(rows[::-1])
+
+
+def smallest_supply(
+    model_at: Callable[[float], Model],
+    *,
+    probability: float = 0.9,
+    large: float = LARGE_OUTBREAK,
+    starts: Iterable[ArrayLike] = (),
+    effort: float = 1,
+    seed: int = 0,
+    runner: Runner = run_in_turn,
+    progress: Progress = no_progress,
+) -> "pd.DataFrame":
+    """A bisection for the smallest supply that contains the outbreak with this probability.
+
+    An outbreak is contained if it infects at most the share `large` of people. Each supply, in whole percent,
+    gets the plan with the fewest infections. The answer is the row marked `smallest`; if vaccine for all is
+    not enough, none is. Columns: coverage, smallest, contained, outbreak_chance, outbreak_low, outbreak_high,
+    replicates and share_GROUP.
+    """
+    import pandas as pd
+
+    quick, stage = Quick(check_effort(effort), seed, runner), "Finding the supply that contains the outbreak"
+    risk, large = 1 - check_share("probability", probability), check_share("large", large)
+    rows: list[dict[str, Any]] = []
+    neighbour: list[Plan] = []
+    starts, too_little, enough = list(starts), -1, 101
+    while enough - too_little > 1:
+        progress(stage, len(rows), None)
+        percent = (too_little + enough) // 2
+        model = model_at(percent / 100)
+        plan = _best_plan(quick, model, "infections", [*starts, *neighbour])
+        chance, replicates = _outbreak_chance(quick, model, plan, risk, large)
+        contained, neighbour = chance.value <= risk, [plan]
+        too_little, enough = (too_little, percent) if contained else (percent, enough)
+        names = ("coverage", "contained", "outbreak_chance", "outbreak_low", "outbreak_high", "replicates")
+        row = dict(zip(names, (percent / 100, contained, *chance, replicates), strict=True))
+        rows.append(row | share_columns(model.space, plan))
+    progress(stage, len(rows), len(rows))
+    table = pd.DataFrame(rows).sort_values("coverage", ignore_index=True)
+    table.insert(1, "smallest", table["coverage"] == enough / 100)
+    return table
+
+
+def _best_plan(quick: Quick, model: Model, objective: str, starts: list[ArrayLike]) -> Plan:
+    check_objectives(model, objective)
+    plans = check_starts(model, starts)
+    return quick.search(model, [objective], [*plans, *(resupplied(model.space, plan) for plan in plans)])[
+        objective
+    ]
+
+
+def _outbreak_chance(
+    quick: Quick, model: Model, plan: Plan, risk: float, large: float
+) -> tuple[Estimate, int]:
+    """Add replicates until the chance is clearly on one side of the risk, or the cap is reached."""
+    trials = Trials(model, quick.runner, derive_seed(quick.seed, "containment"))
+    count, most = FIRST_REPLICATES, np.clip(quick.effort * FAILURES / risk, FIRST_REPLICATES, 100_000)
+    while True:
+        trials.run([plan], count)
+        chance = chance_of(trials.values(plan, "infections") > large * sum(model.space.sizes))
+        if not model.stochastic:
+            return Estimate(*[chance.value] * 3), 1
+        if count >= int(most) or not chance.low <= risk <= chance.high:
+            return chance, count
+        count = int(min(3 * count, most))
