@@ -20,13 +20,14 @@ Method = Annotated[
     str, Option(metavar="NAME", help="mads, tabu, or a rule such as pro-rata. A wrong name lists them all.")
 ]
 Protocol = Annotated[str, Option(metavar="default|study", help="study runs MADS as Dalgic et al. 2017 did.")]
+Effort = Annotated[float, Option(metavar="FACTOR", help="Multiplies the budget of the search.")]
 Replicates = Annotated[
     int | None,
     Option(
         metavar="N",
         min=1,
         max=MAX_REPLICATES,
-        help="Compare plans, and judge the result, on this many replicates. By default they follow the noise.",
+        help="Compare plans, and judge the result, on this many. By default they follow the noise.",
     ),
 ]
 
@@ -37,7 +38,7 @@ def optimize(
     objective: Objective = None,
     method: Method = "mads",
     protocol: Protocol = "default",
-    effort: flags.Effort = 1,
+    effort: Effort = 1,
     population: flags.Population = None,
     r0: flags.R0 = None,
     coverage: flags.Coverage = None,
