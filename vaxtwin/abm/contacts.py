@@ -24,8 +24,17 @@ from vaxtwin.abm.draws import (
     uniform,
 )
 from vaxtwin.abm.illness import passed
-from vaxtwin.abm.rules import CLUSTER_FROM_CHILD, COMMUNITY, HOUSEHOLD_FROM_CHILD, NEIGHBORHOOD, Record
-from vaxtwin.abm.state import GROUPS, IF_CLOSURE, IF_KEPT_HOME, IN_MEMBERS, Queue, ring_position
+from vaxtwin.abm.protection import Protections, doses_at_infection, vaccine_factor
+from vaxtwin.abm.rules import (
+    AGAINST_INFECTING,
+    CLUSTER_FROM_CHILD,
+    COMMUNITY,
+    HOUSEHOLD_FROM_CHILD,
+    NEIGHBORHOOD,
+    TYPICAL_COMMUNITY,
+    Record,
+)
+from vaxtwin.abm.state import GROUPS, IF_CLOSURE, IF_KEPT_HOME, IN_MEMBERS, Workspace, ring_position
 from vaxtwin.abm.trace import (
     CLUSTER,
     COMMUNITY_DAY,
@@ -34,7 +43,6 @@ from vaxtwin.abm.trace import (
     HOUSEHOLD_NIGHT,
     NEIGHBORHOOD_DAY,
     NEIGHBORHOOD_NIGHT,
-    NEVER,
     SCHOOL,
     WORK,
 )
@@ -51,9 +59,8 @@ from vaxtwin.populations.layout import (
 )
 from vaxtwin.scenario.value import SCHOOL_AGE, SENIOR
 
-TYPICAL_COMMUNITY = 2000.0
-HIGHEST_PROBABILITY = 0.999
-HIGHEST_HAZARD_RATIO = -math.log1p(-HIGHEST_PROBABILITY) / HIGHEST_PROBABILITY
+CLOSURE_GROUPS = 2  # A closure adds contacts in the first two groups of `_describe_groups`.
+SMALL_HAZARD = 0.25
 
 
 @inline
@@ -63,10 +70,12 @@ def stays_home(traits: int) -> bool:
 
 
 @inline
-def _hazard_ratio(probability: float) -> float:
-    """A bound on -ln(1 - p) / p, which is 1 + p/2 + p^2/3 + ..., for every p up to `probability`."""
-    p = min(probability, HIGHEST_PROBABILITY)
-    return min(1 + p / (2 - 2 * p), HIGHEST_HAZARD_RATIO)
+def _probability(hazard: float) -> float:
+    """1 - exp(-hazard). For small hazards its series is as exact as a contact's float32, and much faster."""
+    if hazard > SMALL_HAZARD:
+        return -math.expm1(-hazard)
+    x, square = hazard, hazard * hazard
+    return x - square * ((1 / 2 - x * (1 / 6)) + square * (1 / 24 - x * (1 / 120) + square * (1 / 720)))
 
 
 @inline
@@ -76,11 +85,12 @@ def _describe(group: Record, setting: int, row: int, first: int, size: int, scal
 
 
 @inline
-def _describe_groups(people: People, person: int, groups: NDArray[Any]) -> None:
-    record, traits = people.records[person], people.traits[person]
+def _describe_groups(people: People, person: int, traits: int, groups: NDArray[Any]) -> None:
+    """Sizes leave the person out where that is easy. Elsewhere a contact with oneself infects nobody."""
+    record = people.records[person]
     role, adult = role_of(traits), age_of(traits) > SCHOOL_AGE
 
-    home, away = record.home_neighborhood, record.day_neighborhood
+    home, away = np.uint32(record.home_neighborhood), np.uint32(record.day_neighborhood)
     home_community, day_community = home - home % NEIGHBORHOODS, away - away % NEIGHBORHOODS
     first_resident, first_by_day = people.home_start[home_community], people.day_start[day_community]
     residents = people.home_start[home_community + NEIGHBORHOODS] - first_resident
@@ -90,40 +100,21 @@ def _describe_groups(people: People, person: int, groups: NDArray[Any]) -> None:
     _describe(groups[0], COMMUNITY_DAY, COMMUNITY, first_by_day, by_day, day_scale, IN_MEMBERS)
     first, end = people.day_start[away], people.day_start[away + 1]
     _describe(groups[1], NEIGHBORHOOD_DAY, NEIGHBORHOOD, first, end - first, day_scale, IN_MEMBERS)
-    first, end = people.place_start[record.place], people.place_start[record.place + 1]
+    first, end = people.place_start[np.uint32(record.place)], people.place_start[np.uint32(record.place) + 1]
     scale = night_scale if role < PLAYGROUP else 1.0
     _describe(groups[2], WORK if role == WORKER else SCHOOL, role, first, end - first, scale, IN_MEMBERS)
 
-    _describe(groups[3], COMMUNITY_NIGHT, COMMUNITY, first_resident, residents, night_scale, 0)
+    _describe(groups[3], COMMUNITY_NIGHT, COMMUNITY, first_resident, residents - 1, night_scale, 0)
     first, end = people.home_start[home], people.home_start[home + 1]
     _describe(groups[4], NEIGHBORHOOD_NIGHT, NEIGHBORHOOD, first, end - first, night_scale, IN_MEMBERS)
     first = person - record.cluster_offset
-    _describe(groups[5], CLUSTER, CLUSTER_FROM_CHILD + adult, first, record.cluster_size, 1.0, 0)
+    _describe(groups[5], CLUSTER, CLUSTER_FROM_CHILD + adult, first, record.cluster_size - 1, 1.0, 0)
 
-    first, size, row = person - record.household_offset, record.household_size, HOUSEHOLD_FROM_CHILD + adult
+    first, size = person - record.household_offset, record.household_size - 1
+    row = HOUSEHOLD_FROM_CHILD + adult
     _describe(groups[6], HOUSEHOLD_NIGHT, row, first, size, 1.0, 0)
     flags = 0 if stays_home(traits) else IF_KEPT_HOME
     _describe(groups[7], HOUSEHOLD_DAY, row, first, size if is_local(traits) else 0, 1.0, flags)
-
-
-CLOSURE_GROUPS = 2  # the first of those above
-
-
-@inline
-def _bound_groups(
-    rules: Record, groups: NDArray[Any], reach: NDArray[Any], peak: float, closure: bool
-) -> None:
-    """Bound each group's hazard for infectiousness up to `peak`, and sum the bounds over the members."""
-    total = 0.0
-    for number in range(GROUPS):
-        group = groups[number]
-        rate = rules.top_rate[group.row] * group.scale
-        if closure:  # The extra hazard is h(2p) - h(p), and h(p) >= p.
-            group.bound = rate * (2 * _hazard_ratio(2 * rate * peak) - 1) * (number < CLOSURE_GROUPS)
-        else:
-            group.bound = rate * _hazard_ratio(rate * peak)
-        total += group.bound * group.size
-        reach[number] = total
 
 
 @inline
@@ -132,36 +123,44 @@ def file_contacts(
     now: Record,
     people: People,
     season: NDArray[Any],
+    protections: Protections,
     course: Record,
-    groups: NDArray[Any],
-    reach: NDArray[Any],
-    queue: Queue,
+    work: Workspace,
     closure: bool,
 ) -> bool:
     """File one person's contacts, or the extra ones that count only under a closure. False: no room."""
-    person, loads, last_day = course.person, course.loads, rules.illness_days - 1
-    factor = rules.symptomatic_factor if course.unprotected_onset != NEVER else 1.0
+    person, age, loads, last_day = course.person, age_of(course.traits), course.loads, rules.illness_days - 1
+    groups, reach, queue, bounds = work.groups, work.reach, work.queue, rules.bound[int(closure)]
+    _describe_groups(people, person, course.traits, groups)
+    total = 0.0
+    for number in range(GROUPS):
+        if number < CLOSURE_GROUPS or not closure:
+            total += bounds[groups[number].row] * groups[number].scale * groups[number].size
+        reach[number] = total
+
+    factor = rules.symptomatic_factor
+    per_factor = 1 / factor
     before_onset = rules.infectiousness_by[loads, min(course.unprotected_onset, last_day)]
     exposure = before_onset + factor * (rules.infectiousness_by[loads, last_day] - before_onset)
-    _describe_groups(people, person, groups)
-    _bound_groups(rules, groups, reach, rules.top_infectiousness[loads] * factor * rules.top_season, closure)
     can_be_kept_home = rules.has_quarantine | rules.has_closures
 
     stream = draw(now.key, person, CLOSURE_CONTACTS if closure else CONTACTS, 0)
-    for candidate in range(poisson(stream, reach[GROUPS - 1] * exposure * rules.top_season)):
+    for candidate in range(poisson(stream, total * exposure)):
         where_when, whom = next_draw(stream, 2 * candidate), next_draw(stream, 2 * candidate + 1)
-        group = groups[passed(reach, GROUPS - 1, uniform(where_when) * reach[GROUPS - 1])]
+        group = groups[passed(reach, GROUPS - 1, uniform(where_when) * total)]
         moment = second_uniform(where_when) * exposure
-        moment = min(moment, before_onset + (moment - before_onset) / factor)
+        moment = min(moment, before_onset + (moment - before_onset) * per_factor)
         illness_day = passed(rules.infectiousness_by[loads], last_day, moment)
         day = now.day + 1 + illness_day
 
-        load = rules.infectiousness[loads, illness_day]
-        bound = group.bound * load * (factor if illness_day > course.unprotected_onset else 1.0)
-        probability = -math.expm1(-second_uniform(whom) * bound * rules.top_season)
+        load = group.scale * rules.infectiousness[loads, illness_day]
+        bound = bounds[group.row] * load * (factor if illness_day > course.unprotected_onset else 1.0)
+        probability = _probability(second_uniform(whom) * bound)
         if closure:  # level < h(2p) - h(p), solved for p
             probability /= 1 + probability
-        strength = group.scale * load * season[day] * (factor if illness_day > course.onset else 1.0)
+        strength = load * season[np.uint64(day)] * (factor if illness_day > course.onset else 1.0)
+        if protections.plan.ages.size:  # A plan's doses are known in advance, unlike a campaign's.
+            strength *= vaccine_factor(protections, doses_at_infection(course), day, age, AGAINST_INFECTING)
 
         withdrawn = illness_day > course.withdrawal
         at_home = (group.setting == HOUSEHOLD_DAY) | (group.setting == HOUSEHOLD_NIGHT)
@@ -171,15 +170,17 @@ def file_contacts(
             & (at_home | (not withdrawn))
             & (can_be_kept_home | (flags & IF_KEPT_HOME == 0))
         )
+        target = group.first + below(whom, group.size)
+        target += (flags & IN_MEMBERS == 0) & (target >= person)
 
         # Always written and sometimes kept: a branch here could not be predicted.
         position = ring_position(queue, 2 * day + (group.setting >= HOUSEHOLD_NIGHT))
-        if queue.lengths[position] == queue.contacts.shape[1]:
+        length = queue.lengths[position]
+        if length == queue.contacts.shape[1]:
             return False
-        contact = queue.contacts[position, np.uint64(queue.lengths[position])]
-        contact.source, contact.source_age = person, age_of(people.traits[person])
-        contact.target = group.first + below(whom, group.size)
+        contact = queue.contacts[position, np.uint64(length)]
+        contact.source, contact.source_age, contact.target = person, age, target
         contact.needed = probability / strength
         contact.setting, contact.row, contact.flags = group.setting, group.row, flags
-        queue.lengths[position] += possible
+        queue.lengths[position] = length + possible
     return True

@@ -10,11 +10,11 @@ from vaxtwin.abm.contacts import file_contacts
 from vaxtwin.abm.draws import SEED_ANYWHERE, SEED_IN_TRACT, below, draw, next_draw, replicate_key
 from vaxtwin.abm.illness import book_ascertainment, count, draw_course, isolate
 from vaxtwin.abm.measures import reset_measures, respond
-from vaxtwin.abm.protection import Protections, doses_of, protection
+from vaxtwin.abm.protection import Protections, antiviral_factor, doses_at_infection, doses_of, vaccine_factor
 from vaxtwin.abm.rules import AGAINST_ILLNESS, COMMUNITY, PlanTables, Record, Tables
 from vaxtwin.abm.state import BATCH, NEW_CASES, RECOVERED_CASES, Queue, Workspace, ring_position
 from vaxtwin.abm.trace import NEVER, NO_VACCINE, NOBODY, SEED
-from vaxtwin.abm.transmission import keep_infections, keep_strong, keep_susceptible
+from vaxtwin.abm.transmission import keep_infections, keep_strong, name_targets
 from vaxtwin.machine.compiler import hot, inline, kernel
 from vaxtwin.machine.prefetch import prefetch
 from vaxtwin.populations.layout import NEIGHBORHOODS, People, age_of
@@ -71,18 +71,16 @@ def _run_days(
             return False
         for epoch in range(2 * day, 2 * day + 2):
             position = ring_position(work.queue, epoch)
-            contacts, left = work.queue.contacts[position], work.queue.lengths[position]
-            if left == 0:
-                continue
-            left = keep_susceptible(contacts, left, people, work.infected)
-            left = keep_strong(contacts, left, rules, people)
-            left = keep_infections(
-                contacts, left, rules, now, people, protections, work.measures.schools, work.infected
-            )
-            for first in range(0, left, BATCH):
-                batch = contacts[first : min(first + BATCH, left)]
-                _fall_ill(batch, epoch, rules, now, people, protections, work, tally, daily, log)
-                if day <= rules.last_spreading_day and not _spread(batch.size, people, tables, work):
+            due = work.queue.lengths[position]
+            for first in range(0, due, BATCH):
+                contacts = work.queue.contacts[position, first : min(first + BATCH, due)]
+                name_targets(contacts, people)
+                strong = keep_strong(contacts, rules, people, work)
+                infections = keep_infections(strong, rules, now, people, protections, work)
+                _fall_ill(infections, epoch, rules, now, people, protections, work, tally, daily, log)
+                if day <= rules.last_spreading_day and not _spread(
+                    infections, people, tables, protections, work
+                ):
                     return False
             work.queue.lengths[position] = 0
         if rules.tracks_cases:
@@ -130,7 +128,7 @@ def _random_resident(people: People, tract: int, bits: Any) -> int:
 
 @inline
 def _fall_ill(
-    batch: NDArray[Any],
+    infections: int,
     epoch: int,
     rules: Record,
     now: Record,
@@ -142,38 +140,45 @@ def _fall_ill(
     log: NDArray[Any],
 ) -> None:
     isolates = epoch > 2 * now.response_day and rules.isolation + rules.liberal_leave > 0
-    for number in range(batch.size):
-        contact, course = batch[number], work.courses[number]
-        course.person = person = contact.target
-        prefetch(people.records, person)
-        traits = people.traits[person]
-        factor, vaccinated = protection(rules, now, protections, person, age_of(traits), AGAINST_ILLNESS)
-        draw_course(rules, now, course, age_of(traits), factor)
-        count(rules, now, course, contact, traits, vaccinated, tally, daily)
+    for number in range(infections):
+        contact, course = work.batch[number], work.courses[number]
+        person, doses = course.person, doses_at_infection(course)
+        _prefetch_groups(people, person)
+        factor = antiviral_factor(rules, now, protections, person, AGAINST_ILLNESS)
+        if protections.plan.ages.size or rules.has_vaccination:
+            factor *= vaccine_factor(protections, doses, now.day, age_of(course.traits), AGAINST_ILLNESS)
+        draw_course(rules, now, course, factor)
+        count(rules, now, course, contact, tally, daily)
         if isolates:
-            isolate(rules, now, course, traits)
+            isolate(rules, now, course)
         if rules.tracks_cases:
             book_ascertainment(rules, now, course, work.measures.ascertainments, work.campaign.recipients)
         if log.size:
             entry = log[now.logged]
             entry.person, entry.source, entry.setting = person, contact.source, contact.setting
             entry.day, entry.onset = now.day, min(now.day + 1 + course.onset, NEVER)
-            entry.vaccinated = vaccinated
+            entry.vaccinated = course.dosed_from[0] <= now.day
             now.logged += 1
 
 
 @inline
-def _spread(infections: int, people: People, tables: Tables, work: Workspace) -> bool:
-    rules, now, season = tables.rules[0], work.now[0], tables.season
-    for number in range(infections):
-        course = work.courses[number]
-        if not file_contacts(rules, now, people, season, course, work.groups, work.reach, work.queue, False):
-            return False
-        if rules.has_closures and not file_contacts(
-            rules, now, people, season, course, work.groups, work.reach, work.queue, True
-        ):
-            return False
-    return True
+def _prefetch_groups(people: People, person: int) -> None:
+    record = people.records[person]
+    prefetch(people.place_start, record.place)
+    prefetch(people.home_start, record.home_neighborhood)
+    prefetch(people.day_start, record.day_neighborhood)
+
+
+@inline
+def _spread(
+    infections: int, people: People, tables: Tables, protections: Protections, work: Workspace
+) -> bool:
+    rules, now, season, fits = tables.rules[0], work.now[0], tables.season, True
+    for course in work.courses[:infections]:
+        fits &= file_contacts(rules, now, people, season, protections, course, work, False)
+    for course in work.courses[: infections * rules.has_closures]:
+        fits &= file_contacts(rules, now, people, season, protections, course, work, True)
+    return fits
 
 
 @inline

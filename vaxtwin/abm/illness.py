@@ -33,12 +33,12 @@ def passed(cumulative: NDArray[Any], count: int, value: float) -> int:
 
 
 @inline
-def draw_course(rules: Record, now: Record, course: Record, age: int, illness_factor: float) -> None:
+def draw_course(rules: Record, now: Record, course: Record, illness_factor: float) -> None:
     """Protection can only take symptoms away, so the course is the same under every plan but for that."""
     illness = draw(now.key, course.person, ILLNESS, 0)
     timing = draw(now.key, course.person, ILLNESS_TIMING, 0)
     onset = 1 + passed(rules.onset_by, rules.onset_days - 1, uniform(timing))
-    wait = passed(rules.withdrawn_by[age], rules.withdrawal_days, second_uniform(timing))
+    wait = passed(rules.withdrawn_by[age_of(course.traits)], rules.withdrawal_days, second_uniform(timing))
     is_case = second_uniform(illness) < rules.symptomatic_share * illness_factor
     course.loads = below(illness, rules.courses)
     course.unprotected_onset = onset if second_uniform(illness) < rules.symptomatic_share else NEVER
@@ -47,10 +47,10 @@ def draw_course(rules: Record, now: Record, course: Record, age: int, illness_fa
 
 
 @inline
-def isolate(rules: Record, now: Record, course: Record, traits: int) -> None:
+def isolate(rules: Record, now: Record, course: Record) -> None:
     complies = happens(rules.isolation, now.key, course.person, ISOLATION, 0)
     on_leave = happens(rules.liberal_leave, now.key, course.person, LIBERAL_LEAVE, 0)
-    if complies or (on_leave and role_of(traits) == WORKER):
+    if complies or (on_leave and role_of(course.traits) == WORKER):
         course.withdrawal = min(course.withdrawal, course.onset + 1)
 
 
@@ -72,16 +72,9 @@ def book_ascertainment(
 
 @inline
 def count(
-    rules: Record,
-    now: Record,
-    course: Record,
-    contact: Record,
-    traits: int,
-    vaccinated: bool,
-    tally: Record,
-    daily: NDArray[Any],
+    rules: Record, now: Record, course: Record, contact: Record, tally: Record, daily: NDArray[Any]
 ) -> None:
-    age = age_of(traits)
+    age, vaccinated = age_of(course.traits), course.dosed_from[0] <= now.day
     onset_day = now.day + 1 + course.onset
     is_case = onset_day < rules.days
     tally.infections[age, contact.source_age] += 1

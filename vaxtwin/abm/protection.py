@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from vaxtwin.abm.draws import PLAN_ORDER, PRIOR_IMMUNITY, draw, happens, shuffled
 from vaxtwin.abm.rules import PlanTables, Record
-from vaxtwin.abm.trace import NEVER, NO_VACCINE
+from vaxtwin.abm.trace import NEVER
 from vaxtwin.machine.compiler import inline
 
 LONG_AGO = -10_000  # doses before day 0 have reached their full effect
@@ -23,23 +23,26 @@ class Protections(NamedTuple):
     status: NDArray[Any]
 
 
+Doses = tuple[int, int, int, int]
+"""A person's vaccine, whether they are in its boosted groups, and the day after each dose or NEVER."""
+
+
 @inline
-def protection(
-    rules: Record, now: Record, protections: Protections, person: int, age: int, against: int
-) -> tuple[float, bool]:
-    """The factor by which the vaccine and antivirals lower one risk, and whether the person has had a dose."""
-    vaccine, boosted, first_from, second_from = doses_of(rules, now, protections, person, age)
-    vaccinated = first_from <= now.day
-    factor = 1.0
-    if vaccinated:
-        last = protections.buildup.shape[-1] - 1
-        built_up = protections.buildup[vaccine, boosted, 0, min(now.day - first_from, last)]
-        if second_from <= now.day:
-            built_up += protections.buildup[vaccine, boosted, 1, min(now.day - second_from, last)]
-        factor -= built_up * protections.vaccines[vaccine].efficacy[against, age]
-    if rules.has_antivirals and now.day < protections.status[person].antivirals_end:
-        factor *= 1 - rules.antiviral_efficacy[against]
-    return factor, vaccinated
+def vaccine_factor(protections: Protections, doses: Doses, day: int, age: int, against: int) -> float:
+    """What a person's doses leave of one risk on a day."""
+    vaccine, boosted, first_from, second_from = doses
+    last = protections.buildup.shape[-1] - 1
+    first = protections.buildup[vaccine, boosted, 0, min(max(day - first_from + 1, 0), last)]
+    second = protections.buildup[vaccine, boosted, 1, min(max(day - second_from + 1, 0), last)]
+    return 1 - (first + second) * protections.vaccines[vaccine].efficacy[against, age]
+
+
+@inline
+def antiviral_factor(
+    rules: Record, now: Record, protections: Protections, person: int, against: int
+) -> float:
+    on_course = rules.has_antivirals and now.day < protections.status[person].antivirals_end
+    return 1 - rules.antiviral_efficacy[against] * on_course
 
 
 @inline
@@ -51,39 +54,37 @@ def prior_susceptibility(rules: Record, now: Record, person: int, age: int) -> f
 
 
 @inline
-def doses_of(
-    rules: Record, now: Record, protections: Protections, person: int, age: int
-) -> tuple[int, int, int, int]:
-    """A person's vaccine, whether they are in its boosted groups, and the day after each dose or NEVER.
+def doses_of(rules: Record, now: Record, protections: Protections, person: int, age: int) -> Doses:
+    """A plan's doses, those to come included, or those that the campaign has given so far.
 
     Under a plan, each age stands in one keyed order and doses go down it. So the count is exact, a larger
     share contains a smaller one, and nobody is looked at who is not met.
     """
     plan = protections.plan
     if plan.ages.size:
-        if plan.dosed[0, now.day, age] == 0:
-            return NO_VACCINE, 0, NEVER, NEVER
-        group, turn = plan.ages[age], 0
-        if not group.all_alike:
-            order = draw(now.key, age, PLAN_ORDER, 0)
-            turn = shuffled(protections.age_index[person], group.people, group.low_bits, order)
-        boosted = 1 if protections.vaccines[0].boosted_age[age] else 0
+        group, order = plan.ages[age], draw(now.key, age, PLAN_ORDER, 0)
+        turn = shuffled(protections.age_index[person], group.people, group.low_bits, order)
+        boosted = protections.vaccines[0].boosted_age[age]
         return 0, boosted, _dosed_from(plan, 0, age, turn), _dosed_from(plan, 1, age, turn)
     if rules.has_vaccination:
-        recipient = protections.recipients[person]
-        return recipient.vaccine, recipient.boosted_group, recipient.dosed_from[0], recipient.dosed_from[1]
-    return NO_VACCINE, 0, NEVER, NEVER
+        had = protections.recipients[person]
+        return max(had.vaccine, 0), had.boosted_group, had.dosed_from[0], had.dosed_from[1]
+    return 0, 0, NEVER, NEVER
+
+
+@inline
+def doses_at_infection(course: Record) -> Doses:
+    return course.vaccine, course.boosted_group, course.dosed_from[0], course.dosed_from[1]
 
 
 @inline
 def _dosed_from(plan: PlanTables, dose: int, age: int, turn: int) -> int:
     low, high = plan.ages[age].rows[dose, 0], plan.ages[age].rows[dose, 1]
-    if turn >= plan.dosed[dose, high, age]:
-        return NEVER
+    reached = turn < plan.dosed[dose, high, age]
     while low < high:
         middle = (low + high) >> 1
         if turn < plan.dosed[dose, middle, age]:
             high = middle
         else:
             low = middle + 1
-    return low if low else LONG_AGO
+    return max(low if low else LONG_AGO, LONG_AGO if reached else NEVER)

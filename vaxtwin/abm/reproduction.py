@@ -54,7 +54,7 @@ def _line_holds(scenario: Scenario, population: Population) -> bool:
 
 
 def _measured_beta(scenario: Scenario, population: Population) -> float:
-    """R0 grows a little less than in proportion to beta, so scaling by the shortfall closes in from one side."""
+    """R0 grows nearly in proportion to beta, so scaling beta by the shortfall closes in on it."""
     beta = scenario.r0 / R0_PER_BETA
     for _ in range(MOST_STEPS):
         r0 = float(np.abs(np.linalg.eigvals(next_generation(scenario, population, beta))).max())

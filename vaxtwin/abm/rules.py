@@ -39,6 +39,9 @@ Record = Any  # one element of a structured array; numba passes it as a pointer
     RATE_ROWS,
 ) = range(ROLES, ROLES + 7)
 
+TYPICAL_COMMUNITY = 2000.0  # Rates in a community of n people are scaled by this over n.
+HIGHEST_PROBABILITY = 0.999
+
 AGAINST_INFECTION, AGAINST_INFECTING, AGAINST_ILLNESS = range(3)
 
 # A person's categories are a sum of these.
@@ -78,12 +81,15 @@ RULES = np.dtype(
         ("withdrawal_days", np.int64),
         ("withdrawn_by", np.float64, (AGES, MAX_ILLNESS_DAYS)),
         # Transmission
-        ("top_season", np.float64),
-        ("top_infectiousness", np.float64, MAX_COURSES),
         ("infectiousness", np.float64, (MAX_COURSES, MAX_ILLNESS_DAYS)),
         ("infectiousness_by", np.float64, (MAX_COURSES, MAX_ILLNESS_DAYS)),  # cumulative
         ("rate", np.float32, (RATE_ROWS, AGES)),
         ("top_rate", np.float64, RATE_ROWS),
+        (
+            "bound",
+            np.float64,
+            (2, RATE_ROWS),
+        ),  # on a pair's hazard, per infectiousness; then a closure's extra
         ("has_prior_immunity", np.bool_),
         ("immune_share", np.float64, AGES),
         ("immune_protection", np.float64),
@@ -132,7 +138,6 @@ PLAN_AGE = np.dtype(
     [
         ("people", np.int64),
         ("low_bits", np.int64),
-        ("all_alike", np.bool_),  # everyone gets each dose on the same day, so their order is not needed
         ("rows", np.int64, (2, 2)),  # for each dose, the first and last row of the schedule that gives it
     ],
     align=True,
@@ -143,7 +148,7 @@ class Tables(NamedTuple):
     rules: NDArray[Any]  # one RULES
     season: NDArray[np.float64]  # by day, and past the end for as long as an illness lasts
     vaccines: NDArray[Any]  # VACCINE
-    buildup: NDArray[np.float64]  # [vaccine, in a boosted group, dose, days since]
+    buildup: NDArray[np.float64]  # [vaccine, in a boosted group, dose, days since]; 0 until the dose
     arrivals: NDArray[np.float64]  # [vaccine, day]
     school_opening: NDArray[np.int16]  # by tract
 
@@ -161,7 +166,7 @@ def build_tables(scenario: Scenario, population: Population, beta: float) -> Tab
     rules["days"] = rules["last_spreading_day"] = scenario.days
     _set_seeding(rules[0], scenario.seeding, population)
     _set_illness(rules[0], scenario, beta)
-    _set_transmission(rules[0], scenario)
+    _set_transmission(rules[0], scenario, population)
     _set_measures(rules[0], scenario, len(population))
     _set_vaccination(rules[0], scenario)
     return Tables(
@@ -181,8 +186,6 @@ def build_plan_tables(scenario: Scenario, population: Population, plan: Plan) ->
     ages["low_bits"] = [int(people).bit_length() // 2 for people in population.by_age]
     first_row, last_row = (dosed > 0).argmax(axis=1), dosed.argmax(axis=1)
     ages["rows"] = np.array([first_row, last_row]).T
-    all_or_none = (dosed[:, -1] == 0) | (dosed[:, -1] == population.by_age)
-    ages["all_alike"] = (all_or_none & (first_row == last_row)).all(axis=0)
     return PlanTables(ages, dosed)
 
 
@@ -223,18 +226,38 @@ def _set_illness(rules: Record, scenario: Scenario, beta: float) -> None:
     infectiousness = beta * np.maximum(np.array(disease.viral_loads) - LOAD_FLOOR, 0) / LOAD_SCALE
     rules["infectiousness"][:courses, :days] = infectiousness
     rules["infectiousness_by"][:courses, :days] = infectiousness.cumsum(axis=1)
-    rules["top_infectiousness"][:courses] = infectiousness.max(axis=1)
 
 
-def _set_transmission(rules: Record, scenario: Scenario) -> None:
-    rules["top_season"] = max(1, *scenario.season())
+def _set_transmission(rules: Record, scenario: Scenario, population: Population) -> None:
     rules["rate"] = _rate_table(scenario.contact_rates)
     rules["top_rate"] = rules["rate"].max(axis=1)
+    rules["bound"] = _hazard_bounds(rules, max(1, *scenario.season()), population)
     if immunity := scenario.prior_immunity:
         rules["has_prior_immunity"] = True
         rules["immune_share"] = immunity.share
         rules["immune_protection"] = immunity.protection
         rules["baseline_protection"] = immunity.baseline_protection
+
+
+def _hazard_bounds(rules: Record, top_season: float, population: Population) -> NDArray[np.float64]:
+    """The hazard h(p) = -ln(1 - p) is convex, so h(p) / p is greatest at the highest p that a row can reach."""
+
+    def top_scale(neighborhood_start: NDArray[np.int32]) -> float:
+        sizes = np.diff(neighborhood_start[::NEIGHBORHOODS])
+        return TYPICAL_COMMUNITY / sizes.min(where=sizes > 1, initial=len(population))
+
+    def hazard_ratio(probability: NDArray[np.float64]) -> NDArray[np.float64]:
+        probability = np.clip(probability, 1e-9, HIGHEST_PROBABILITY)
+        return -np.log1p(-probability) / probability
+
+    night_scale, day_scale = top_scale(population.people.home_start), top_scale(population.people.day_start)
+    scale = np.ones(RATE_ROWS)
+    scale[:PLAYGROUP] = night_scale
+    scale[[NEIGHBORHOOD, COMMUNITY]] = max(night_scale, day_scale)
+    rate = rules["top_rate"] * top_season
+    highest = rate * scale * rules["infectiousness"].max() * rules["symptomatic_factor"]
+    # A closure doubles p. Its extra hazard is h(2p) - h(p), and h(p) >= p.
+    return rate * np.array([hazard_ratio(highest), 2 * hazard_ratio(2 * highest) - 1])
 
 
 def _rate_table(rates: ContactRates) -> NDArray[np.float64]:
@@ -329,18 +352,12 @@ def _vaccines(scenario: Scenario) -> NDArray[Any]:
 
 def _buildup(scenario: Scenario) -> NDArray[np.float64]:
     longest = max(len(vaccine.buildup) for vaccine in scenario.vaccines)
-    return np.array(
-        [
-            [
-                [
-                    np.pad(curve, (0, longest - curve.size), "edge")
-                    for curve in (regimen.first, regimen.second)
-                ]
-                for regimen in (vaccine.regimen(False), vaccine.regimen(True))
-            ]
-            for vaccine in scenario.vaccines
-        ]
-    )
+    table = np.zeros((len(scenario.vaccines), 2, 2, 1 + longest))
+    for number, boosted, dose in np.ndindex(table.shape[:3]):
+        regimen = scenario.vaccines[number].regimen(bool(boosted))
+        curve = regimen.second if dose else regimen.first
+        table[number, boosted, dose, 1:] = np.pad(curve, (0, longest - curve.size), "edge")
+    return table
 
 
 def _school_opening(scenario: Scenario, population: Population) -> NDArray[np.int16]:

@@ -1,4 +1,4 @@
-"""What changes during a replicate. Kernels allocate nothing: one workspace serves replicate after replicate."""
+"""What changes during a replicate. Kernels allocate nothing: one workspace serves many replicates."""
 
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from vaxtwin.populations.layout import ROLES, Population
 from vaxtwin.scenario.limits import MAX_VACCINES
 from vaxtwin.scenario.value import AGES
 
-BATCH = 64  # infections handled together: enough to overlap their cache misses, few enough to stay in L1
+BATCH = 256  # contacts settled together: enough to overlap their cache misses, few enough to stay in L1
 GROUPS = 8  # that one person is in, counting day and night apart
 WORD = 64
 
@@ -63,20 +63,24 @@ CONTACT = np.dtype(
 # The course of an infection. Days count from the first infectious one, and NEVER means that it does not come.
 COURSE = np.dtype(
     [
-        ("person", np.int64),
-        ("loads", np.int64),  # which course of viral load
+        ("person", np.uint32),
+        ("traits", np.uint8),
+        ("vaccine", np.uint8),  # the person's doses at the infection, as in `Doses`
+        ("boosted_group", np.uint8),
+        ("dosed_from", np.int64, 2),
+        ("loads", np.uint64),  # which course of viral load
         ("unprotected_onset", np.int64),  # the onset if no vaccine or antiviral prevented it
         ("onset", np.int64),
         ("withdrawal", np.int64),
-    ]
+    ],
+    align=True,
 )
 
 GROUP = np.dtype(
     [
-        ("first", np.int64),
-        ("size", np.int64),
-        ("scale", np.float64),
-        ("bound", np.float64),  # on the hazard for one member, at infectiousness 1
+        ("first", np.uint32),
+        ("size", np.uint32),
+        ("scale", np.float64),  # on the contact rate
         ("setting", np.uint8),
         ("row", np.uint8),
         ("flags", np.uint8),
@@ -141,7 +145,8 @@ class Workspace(NamedTuple):
     now: NDArray[Any]  # one NOW
     infected: NDArray[np.uint64]  # a bit a person, so that clearing it costs next to nothing
     queue: Queue
-    courses: NDArray[Any]  # COURSE, for one batch
+    batch: NDArray[Any]  # CONTACT: those of one batch that may infect
+    courses: NDArray[Any]  # COURSE: of the people whom they do infect
     groups: NDArray[Any]  # GROUP, for one person
     reach: NDArray[np.float64]  # the running sum of those groups' size x bound
     measures: Measures
@@ -161,6 +166,7 @@ def new_workspace(population: Population, tables: Tables) -> Workspace:
         np.zeros(people // WORD + 1, np.uint64),
         # Pages that no contact reaches take no memory, so there is room for nearly any epidemic.
         Queue(np.empty((epochs, people // 4 + 1000), CONTACT), np.zeros(epochs, np.int64)),
+        np.zeros(BATCH, CONTACT),
         np.zeros(BATCH, COURSE),
         np.zeros(GROUPS, GROUP),
         np.zeros(GROUPS),
@@ -195,9 +201,9 @@ def is_infected(infected: NDArray[np.uint64], person: Any) -> bool:
 
 
 @inline
-def mark_infected(infected: NDArray[np.uint64], person: Any) -> None:
+def mark_infected(infected: NDArray[np.uint64], person: Any, infects: bool) -> None:
     person = np.uint64(person)
-    infected[person // np.uint64(WORD)] |= np.uint64(1) << (person % np.uint64(WORD))
+    infected[person // np.uint64(WORD)] |= np.uint64(infects) << (person % np.uint64(WORD))
 
 
 @inline

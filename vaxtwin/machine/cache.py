@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import platformdirs
 
 from vaxtwin import __version__
@@ -38,7 +39,7 @@ def load(name: str) -> memoryview | None:
     if folder is None:
         return None
     try:
-        stored = memoryview((folder / name).read_bytes())
+        stored = np.fromfile(folder / name, np.uint8).data  # numpy asks for huge pages; bytes would not
     except OSError:
         return None
     content = stored[:-CHECKSUM_BYTES]
