@@ -45,8 +45,9 @@ HALF = np.uint64(32)
 LOWER_HALF = np.uint64(2**32 - 1)
 PER_HALF = 2.0**-32
 
-# exp(-mean) must not underflow, so a larger Poisson mean is drawn in parts.
-POISSON_PART = 500.0
+POISSON_PART = 256.0  # A larger mean is drawn in parts, so that exp(-mean) cannot underflow.
+POISSON_STRIDE = 8  # Terms taken between two tests for the end, which the processor cannot predict.
+RECIPROCAL = 1 / np.arange(1, 2 * POISSON_PART + 1)
 
 
 @inline
@@ -105,10 +106,11 @@ def poisson(bits: Bits, mean: float) -> int:
         left = uniform(bits) - term
         events = 0
         while left >= 0:
-            events += 1
-            term *= part / events
-            left -= term
-        count += events
+            for _ in range(POISSON_STRIDE):
+                count += left >= 0
+                term *= part * RECIPROCAL[np.uint64(events)]
+                left -= term
+                events += 1
         mean -= part
         bits = _mix(bits)
     return count

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vaxtwin.abm.campaign import own_categories, reset_campaign, vaccinate
-from vaxtwin.abm.contacts import file_contacts
+from vaxtwin.abm.contacts import spread
 from vaxtwin.abm.draws import SEED_ANYWHERE, SEED_IN_TRACT, below, draw, next_draw, replicate_key
 from vaxtwin.abm.illness import book_ascertainment, count, draw_course, isolate
 from vaxtwin.abm.measures import reset_measures, respond
 from vaxtwin.abm.protection import Protections, antiviral_factor, doses_at_infection, doses_of, vaccine_factor
-from vaxtwin.abm.rules import AGAINST_ILLNESS, COMMUNITY, PlanTables, Record, Tables
+from vaxtwin.abm.rules import AGAINST_ILLNESS, PlanTables, Record, Tables
 from vaxtwin.abm.state import BATCH, NEW_CASES, RECOVERED_CASES, Queue, Workspace, ring_position
 from vaxtwin.abm.trace import NEVER, NO_VACCINE, NOBODY, SEED
-from vaxtwin.abm.transmission import keep_infections, keep_strong, name_targets
+from vaxtwin.abm.transmission import keep_infections
 from vaxtwin.machine.compiler import hot, inline, kernel
 from vaxtwin.machine.prefetch import prefetch
 from vaxtwin.populations.layout import NEIGHBORHOODS, People, age_of
@@ -74,13 +74,13 @@ def _run_days(
             due = work.queue.lengths[position]
             for first in range(0, due, BATCH):
                 contacts = work.queue.contacts[position, first : min(first + BATCH, due)]
-                name_targets(contacts, people)
-                strong = keep_strong(contacts, rules, people, work)
-                infections = keep_infections(strong, rules, now, people, protections, work)
+                infections = keep_infections(contacts, rules, now, people, protections, work)
                 _fall_ill(infections, epoch, rules, now, people, protections, work, tally, daily, log)
-                if day <= rules.last_spreading_day and not _spread(
-                    infections, people, tables, protections, work
-                ):
+                if day > rules.last_spreading_day:
+                    continue
+                if not spread(infections, people, tables, protections, work, False):
+                    return False
+                if rules.has_closures and not spread(infections, people, tables, protections, work, True):
                     return False
             work.queue.lengths[position] = 0
         if rules.tracks_cases:
@@ -112,8 +112,8 @@ def _file_seeds(rules: Record, now: Record, people: People, queue: Queue) -> boo
             bits = draw(now.key, number - rules.seeds_anywhere, SEED_IN_TRACT, now.day)
             person = _random_resident(people, rules.seeded_tract, bits)
         contact = queue.contacts[position, queue.lengths[position] + number]
-        contact.source, contact.target, contact.needed = NOBODY, person, -1
-        contact.setting, contact.row, contact.flags, contact.source_age = SEED, COMMUNITY, 0, AGES
+        contact.source, contact.target = NOBODY, person
+        contact.setting, contact.source_age, contact.target_traits = SEED, AGES, people.traits[person]
     queue.lengths[position] += seeds
     return True
 
@@ -143,7 +143,7 @@ def _fall_ill(
     for number in range(infections):
         contact, course = work.batch[number], work.courses[number]
         person, doses = course.person, doses_at_infection(course)
-        _prefetch_groups(people, person)
+        prefetch(people.records, person)
         factor = antiviral_factor(rules, now, protections, person, AGAINST_ILLNESS)
         if protections.plan.ages.size or rules.has_vaccination:
             factor *= vaccine_factor(protections, doses, now.day, age_of(course.traits), AGAINST_ILLNESS)
@@ -159,26 +159,6 @@ def _fall_ill(
             entry.day, entry.onset = now.day, min(now.day + 1 + course.onset, NEVER)
             entry.vaccinated = course.dosed_from[0] <= now.day
             now.logged += 1
-
-
-@inline
-def _prefetch_groups(people: People, person: int) -> None:
-    record = people.records[person]
-    prefetch(people.place_start, record.place)
-    prefetch(people.home_start, record.home_neighborhood)
-    prefetch(people.day_start, record.day_neighborhood)
-
-
-@inline
-def _spread(
-    infections: int, people: People, tables: Tables, protections: Protections, work: Workspace
-) -> bool:
-    rules, now, season, fits = tables.rules[0], work.now[0], tables.season, True
-    for course in work.courses[:infections]:
-        fits &= file_contacts(rules, now, people, season, protections, course, work, False)
-    for course in work.courses[: infections * rules.has_closures]:
-        fits &= file_contacts(rules, now, people, season, protections, course, work, True)
-    return fits
 
 
 @inline

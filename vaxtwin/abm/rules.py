@@ -83,8 +83,7 @@ RULES = np.dtype(
         # Transmission
         ("infectiousness", np.float64, (MAX_COURSES, MAX_ILLNESS_DAYS)),
         ("infectiousness_by", np.float64, (MAX_COURSES, MAX_ILLNESS_DAYS)),  # cumulative
-        ("rate", np.float32, (RATE_ROWS, AGES)),
-        ("top_rate", np.float64, RATE_ROWS),
+        ("rate", np.float64, (RATE_ROWS, AGES)),
         (
             "bound",
             np.float64,
@@ -230,7 +229,6 @@ def _set_illness(rules: Record, scenario: Scenario, beta: float) -> None:
 
 def _set_transmission(rules: Record, scenario: Scenario, population: Population) -> None:
     rules["rate"] = _rate_table(scenario.contact_rates)
-    rules["top_rate"] = rules["rate"].max(axis=1)
     rules["bound"] = _hazard_bounds(rules, max(1, *scenario.season()), population)
     if immunity := scenario.prior_immunity:
         rules["has_prior_immunity"] = True
@@ -240,7 +238,7 @@ def _set_transmission(rules: Record, scenario: Scenario, population: Population)
 
 
 def _hazard_bounds(rules: Record, top_season: float, population: Population) -> NDArray[np.float64]:
-    """The hazard h(p) = -ln(1 - p) is convex, so h(p) / p is greatest at the highest p that a row can reach."""
+    """The hazard h(p) = -ln(1 - p) is convex, so h(p) / p is greatest at a row's highest p."""
 
     def top_scale(neighborhood_start: NDArray[np.int32]) -> float:
         sizes = np.diff(neighborhood_start[::NEIGHBORHOODS])
@@ -254,7 +252,7 @@ def _hazard_bounds(rules: Record, top_season: float, population: Population) -> 
     scale = np.ones(RATE_ROWS)
     scale[:PLAYGROUP] = night_scale
     scale[[NEIGHBORHOOD, COMMUNITY]] = max(night_scale, day_scale)
-    rate = rules["top_rate"] * top_season
+    rate = rules["rate"].max(axis=1) * top_season
     highest = rate * scale * rules["infectiousness"].max() * rules["symptomatic_factor"]
     # A closure doubles p. Its extra hazard is h(2p) - h(p), and h(p) >= p.
     return rate * np.array([hazard_ratio(highest), 2 * hazard_ratio(2 * highest) - 1])

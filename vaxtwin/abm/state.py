@@ -13,6 +13,7 @@ from vaxtwin.scenario.limits import MAX_VACCINES
 from vaxtwin.scenario.value import AGES
 
 BATCH = 256  # contacts settled together: enough to overlap their cache misses, few enough to stay in L1
+LOOK_AHEAD = 8  # how many people ahead a loop asks for memory
 GROUPS = 8  # that one person is in, counting day and night apart
 WORD = 64
 
@@ -42,20 +43,19 @@ TALLY = np.dtype(
 )
 NEW_CASES, NEW_INFECTIONS, RECOVERED_CASES, SERIES = range(4)
 
-# A contact's conditions, which only its own epoch can settle.
-IF_KEPT_HOME = 1  # the source is at home only if quarantine or a closure keeps it there
-IF_CLOSURE = 2  # part of the extra mixing while schools are closed
-IN_MEMBERS = 4  # `target` is still a position in `People.members`
+# A contact's flags.
+SOURCE_AT_HOME = 1  # by day, even without quarantine or a closure
+CLOSURE_ONLY = 2  # part of the extra mixing while schools are closed
 
 CONTACT = np.dtype(
     [
         ("source", np.int32),
         ("target", np.uint32),
-        ("needed", np.float32),  # it infects if contact rate x both people's protection factors is above this
+        ("needed", np.float32),  # it infects unless protection leaves less than this share of the risk
         ("setting", np.uint8),
-        ("row", np.uint8),  # of the contact rates
         ("flags", np.uint8),
         ("source_age", np.uint8),
+        ("target_traits", np.uint8),
     ],
     align=True,
 )
@@ -76,14 +76,38 @@ COURSE = np.dtype(
     align=True,
 )
 
+# An infected person who has candidate contacts.
+SOURCE = np.dtype(
+    [
+        ("course", np.uint32),  # position in the batch
+        ("candidates", np.uint32),
+        ("stream", np.uint64),
+        ("before_onset", np.float64),  # summed infectiousness, were the person unprotected
+        ("exposure", np.float64),  # the same over the whole illness
+        ("reach", np.float64, GROUPS),  # running sum of the groups' size x bound
+    ]
+)
+
+CANDIDATE = np.dtype(
+    [
+        ("source", np.uint32),
+        ("group", np.uint32),
+        ("illness_day", np.uint32),
+        ("target", np.uint32),  # at first, the position in the group's range
+        ("level", np.float64),  # as a share of the bound
+        ("needed", np.float64),  # the least contact rate at which it infects
+    ],
+    align=True,
+)
+
 GROUP = np.dtype(
     [
         ("first", np.uint32),
         ("size", np.uint32),
-        ("scale", np.float64),  # on the contact rate
+        ("scale", np.float32),  # on the contact rate
         ("setting", np.uint8),
-        ("row", np.uint8),
-        ("flags", np.uint8),
+        ("row", np.uint8),  # of the contact rates
+        ("listed", np.uint8),  # 1 for a range of `People.members`, 0 for a range of people
     ],
     align=True,
 )
@@ -110,7 +134,7 @@ RECIPIENT = np.dtype(
 
 
 class Queue(NamedTuple):
-    """Candidate contacts, filed under their epochs in a ring that is longer than an illness."""
+    """Contacts that may infect, filed under their epochs in a ring that is longer than an illness."""
 
     contacts: NDArray[Any]  # CONTACT, [epoch, position]
     lengths: NDArray[np.int64]
@@ -145,10 +169,11 @@ class Workspace(NamedTuple):
     now: NDArray[Any]  # one NOW
     infected: NDArray[np.uint64]  # a bit a person, so that clearing it costs next to nothing
     queue: Queue
-    batch: NDArray[Any]  # CONTACT: those of one batch that may infect
-    courses: NDArray[Any]  # COURSE: of the people whom they do infect
-    groups: NDArray[Any]  # GROUP, for one person
-    reach: NDArray[np.float64]  # the running sum of those groups' size x bound
+    batch: NDArray[Any]  # CONTACT: those of one batch that infect
+    courses: NDArray[Any]  # COURSE: of the people whom they infect
+    sources: NDArray[Any]  # SOURCE: those of them who have contacts
+    groups: NDArray[Any]  # GROUP, [source, group]
+    candidates: NDArray[Any]  # CANDIDATE: a batch of their contacts
     measures: Measures
     campaign: Campaign
 
@@ -165,11 +190,12 @@ def new_workspace(population: Population, tables: Tables) -> Workspace:
         np.zeros(1, NOW),
         np.zeros(people // WORD + 1, np.uint64),
         # Pages that no contact reaches take no memory, so there is room for nearly any epidemic.
-        Queue(np.empty((epochs, people // 4 + 1000), CONTACT), np.zeros(epochs, np.int64)),
+        Queue(np.empty((epochs, people // 8 + 1000), CONTACT), np.zeros(epochs, np.int64)),
         np.zeros(BATCH, CONTACT),
         np.zeros(BATCH, COURSE),
-        np.zeros(GROUPS, GROUP),
-        np.zeros(GROUPS),
+        np.zeros(BATCH, SOURCE),
+        np.zeros((BATCH, GROUPS), GROUP),
+        np.zeros(BATCH, CANDIDATE),
         Measures(
             np.zeros(restricted, STATUS),
             Calendar(np.zeros(days, np.int32), np.empty(tracked, np.int32)),
