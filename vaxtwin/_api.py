@@ -25,6 +25,8 @@ from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
 from vaxtwin.study.runs import Runs
 from vaxtwin.study.simulate import simulate
+from vaxtwin.study.sweep import sweep
+from vaxtwin.study.sweep_results import SweepResults
 
 __all__ = [
     "Antivirals",
@@ -54,10 +56,12 @@ __all__ = [
     "SchoolOpening",
     "Seeding",
     "Siv",
+    "SweepResults",
     "Vaccination",
     "Vaccine",
     "load_scenario",
     "read_cases",
     "save_scenario",
     "simulate",
+    "sweep",
 ]

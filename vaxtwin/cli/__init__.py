@@ -18,6 +18,7 @@ import typer
 from vaxtwin import __version__
 from vaxtwin.cli.interrupt import INTERRUPTED, enforce_ctrl_c
 from vaxtwin.cli.output import tell
+from vaxtwin.machine.cores import BLAS_THREADS
 from vaxtwin.scenario.errors import InputError
 
 COMMANDS = (
@@ -33,7 +34,6 @@ COMMANDS = (
     "report",
 )
 FAILED, BAD_INPUT = 1, 2
-BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from vaxtwin.optimize.statistics import holm
 from vaxtwin.report.page import Block, Bullets, Callout, Page, Section, Table
 from vaxtwin.scenario.scenario import Scenario
 
@@ -51,6 +52,8 @@ class StudyTables:
         stacked = pd.concat([cell.tables[name] for cell in cells], ignore_index=True)
         rows = [{"sweep": cell.sweep, "cell": cell.label, **cell.values} for cell in cells]
         keys = pd.DataFrame(rows).drop(columns=stacked.columns, errors="ignore")
+        if "p_uncorrected" in stacked:  # One family of tests, which no cell can see the whole of.
+            stacked["p_holm"] = holm(list(stacked["p_uncorrected"]))
         keys = keys.loc[keys.index.repeat([len(cell.tables[name]) for cell in cells])]
         return pd.concat([keys.reset_index(drop=True), stacked], axis=1)
 

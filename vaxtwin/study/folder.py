@@ -84,11 +84,13 @@ class Folder:
         """Where files wait until all of them are written."""
         return self.path / DRAFT
 
-    def publish(self) -> None:
-        """Put the draft's files in the place of those that the folder's last run wrote."""
+    def publish(self, *, keep: bool = False) -> None:
+        """Put the draft's files in the place of those published before, or with `keep` beside them."""
         files = sorted(entry.name for entry in self.draft.iterdir())
-        write_json(self.draft / RUN_FILE, {**self.run.record(), **self.details, "files": files})
-        old = [RUN_FILE, *_stored(self.path).get("files", [])]
+        before = _stored(self.path).get("files", [])
+        listed = sorted({*files, *before}) if keep else files
+        write_json(self.draft / RUN_FILE, {**self.run.record(), **self.details, "files": listed})
+        old = [RUN_FILE, *([] if keep else before)]
         replaced = self.draft / DRAFT
         replaced.mkdir()
         # Names come from the listing, so that an edited run.json cannot point outside its folder.

@@ -45,10 +45,14 @@ class PlansTask(Task, Illustrated):
     step: Annotated[Day, Field(ge=1)] = 1
     """Keep every so many of those days."""
 
-    def check(self, scenario: Scenario) -> None:
+    def check(self, scenario: Scenario) -> Scenario | None:
         check_model_name(self.model)
-        if self.model in Scenario.model_fields:  # Models with a table of their own are quick to build.
-            self._check(build_model(self.model, scenario))
+        if (
+            self.model not in Scenario.model_fields
+        ):  # Only models with a table of their own are quick to build.
+            return None
+        self._check(model := build_model(self.model, scenario))
+        return getattr(model, "scenario", None)
 
     def run(self, scenario: Scenario, runner: Runner, progress: Progress) -> dict[str, pd.DataFrame]:
         model = build_model(self.model, scenario, runner=runner, progress=progress)

@@ -31,8 +31,12 @@ REPORTS = {
 class Task(Value):
     """The `[options]` of a sweep, and the work that they ask of each cell."""
 
-    def check(self, scenario: Scenario) -> None:
-        """Raise `InputError` if the task cannot work on a scenario. Every cell is asked: be quick."""
+    def check(self, scenario: Scenario) -> Scenario | None:
+        """Raise `InputError` if the task cannot work on a scenario. Every cell is asked: be quick.
+
+        A task whose model has defaults of its own may give back the scenario with those filled in.
+        """
+        return None
 
     @abstractmethod
     def run(self, scenario: Scenario, runner: Runner, progress: Progress) -> "dict[str, pd.DataFrame]":
