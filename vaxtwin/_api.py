@@ -23,6 +23,7 @@ from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
+from vaxtwin.study.observed import ObservedFit, fit_observed
 from vaxtwin.study.runs import Runs
 from vaxtwin.study.simulate import simulate
 from vaxtwin.study.sweep import sweep
@@ -43,6 +44,7 @@ __all__ = [
     "LiberalLeave",
     "Model",
     "Network",
+    "ObservedFit",
     "Outcome",
     "PlanSpace",
     "PriorImmunity",
@@ -59,6 +61,7 @@ __all__ = [
     "SweepResults",
     "Vaccination",
     "Vaccine",
+    "fit_observed",
     "load_scenario",
     "read_cases",
     "save_scenario",

@@ -8,7 +8,7 @@ and so also holds whatever the twin or the blending gets wrong.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -29,17 +29,20 @@ R0_NUDGE = 0.02
 WIDEST_R0 = 0.5  # as a share of the estimate
 WIDEST_START = 90  # days
 WIDEST_SHARE = 4  # as the ratio of its ends
-# A wave must gain this many times a 95% threshold over a flat line, since it is sought at many times and widths.
+# A wave is sought at many times and widths, so it must beat a flat line by a multiple of the usual threshold.
 WAVE_EVIDENCE = 3
 
 
 class Estimate(NamedTuple):
     """A fitted value and its 95% interval."""
 
-    value: float
-    low: float
-    high: float
+    value: Any
+    low: Any
+    high: Any
     identified: bool
+
+    def converted(self, convert: Callable[[Any], Any]) -> "Estimate":
+        return Estimate(convert(self.value), convert(self.low), convert(self.high), bool(self.identified))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,8 @@ class WaveFit:
     """Reported cases over the cases in the scenario's population, within the observed ages."""
     match: Match
     wave: Wave
+    counted: float
+    """The share of the wave's cases that fall within the counts' window."""
     has_wave: bool
     """Whether the counts differ from a flat background at all."""
     widening: float
@@ -76,7 +81,8 @@ def fit_wave(observed: Cases, waves: Waves, *, background: bool = True) -> WaveF
     quantile = float(stdtrit(freedom, 0.975))
     drop = widening * quantile**2 * counts / max(counts - fitted, 1) / 2
     floor = best.log_likelihood - drop
-    has_wave = best.log_likelihood - reporting.without_a_wave() > WAVE_EVIDENCE * drop
+    gain = best.log_likelihood - reporting.without_a_wave()
+    has_wave = bool(gain > drop * max(WAVE_EVIDENCE / widening, 1))
 
     def margin(r0: float) -> float:
         return match_at(r0).log_likelihood - floor
@@ -108,7 +114,10 @@ def fit_wave(observed: Cases, waves: Waves, *, background: bool = True) -> WaveF
     low, high = np.exp(np.clip(_interval(share, (min(shares), max(shares)), spread), -50, 50)).tolist()
     known = has_wave and not is_open and high <= WIDEST_SHARE * low
     share_estimate = Estimate(float(np.exp(share)), low, high, known)
-    return WaveFit(r0_estimate, start_estimate, share_estimate, best, wave, has_wave, widening, took_off)
+    counted = best.cases.sum() / max((wave.so_far[-1] @ reporting.bands).sum(), 1e-12)
+    return WaveFit(
+        r0_estimate, start_estimate, share_estimate, best, wave, counted, has_wave, widening, took_off
+    )
 
 
 def check_counts(observed: Cases) -> None:

@@ -29,8 +29,13 @@ class Match:
     """The wave's cases, as [period, band]."""
     share: Array
     background: Array
+    effort: Array
     mean: Array
     log_likelihood: float
+
+    @property
+    def other_illness(self) -> Array:
+        return self.effort * self.background
 
     @property
     def variance(self) -> Array:
@@ -80,7 +85,7 @@ class Reporting:
         cases = self.cases(wave, middle)
         share, background, mean = self._regress(cases, dispersion)
         likelihood = self._log_likelihood(mean, dispersion)
-        return Match(float(middle), dispersion, cases, share[0], background[0], mean, likelihood)
+        return Match(float(middle), dispersion, cases, share[0], background[0], self.effort, mean, likelihood)
 
     def without_a_wave(self) -> float:
         """The log-likelihood of a background alone."""
@@ -92,7 +97,7 @@ class Reporting:
         """Shares, backgrounds and means by reweighted least squares, which here is maximum likelihood."""
         wave, effort, counts = cases * self.effort, self.effort, self.counts
         mean = (counts + counts.mean(axis=0)) / 2 + LEAST_MEAN
-        for _ in range(REWEIGHTINGS):
+        for step in range(REWEIGHTINGS):
             weight = self.seen / (mean + mean**2 / dispersion)
             on_wave, on_effort = weight * wave, weight * effort
             products = (
@@ -109,7 +114,7 @@ class Reporting:
             background = background * self.has_background
             share = np.maximum(wc - background * we, 0) / ww
             fitted = share * wave + background * effort + LEAST_MEAN
-            mean = np.sqrt(mean * fitted) if _ < 2 else fitted  # Short first steps keep it from swinging.
+            mean = np.sqrt(mean * fitted) if step < 2 else fitted  # Short first steps keep it from swinging.
         return share, background, fitted
 
     def _kernel(self, mean: Array, dispersion: float) -> Array:

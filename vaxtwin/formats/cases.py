@@ -37,7 +37,8 @@ COUNT_NAMES = (
     "value",
     "n",
 )
-EFFORT_NAMES = ("total patients",)
+# Reporters first: all patients fall in holidays and rise with the epidemic, so they measure more than effort.
+EFFORT_NAMES = ("num. of providers", "providers", "total patients")
 
 Series = dict[AgeBand, NDArray[np.float64]]
 
@@ -56,7 +57,7 @@ class Cases:
     start: date | int = 0
     """The first day of the first period: a date, or its number in the file."""
     effort: NDArray[np.float64] | None = None
-    """By period: how many were looked at, such as all patients seen, where the file says."""
+    """By period: how widely cases were sought, such as the doctors who reported, where the file says."""
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -81,7 +82,7 @@ def read_cases(
     """Read counts of new cases. A table without a column of times is one period.
 
     `columns` picks the counts, and `where` the rows, such as `{"region": "North"}`. `first` and `last` give a
-    window. `effort_column` names what the counts are out of; "none" passes ILINet's total patients by.
+    window. `effort_column` names what the counts grow with; "none" passes ILINet's providers by.
     """
     table = _upright(read_table(path, sheet=sheet))
     for name, value in (where or {}).items():

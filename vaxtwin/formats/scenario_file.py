@@ -18,7 +18,7 @@ from vaxtwin.scenario.limits import MAX_SETTINGS_BYTES
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import NAMES_A_FILE
 
-__all__ = ["load_scenario", "read_toml", "save_scenario", "scenario_from_table"]
+__all__ = ["load_scenario", "read_toml", "save_scenario", "scenario_from_table", "scenario_text"]
 
 FORMAT = 1
 BUILT_IN = re.compile(r"town|village|city(?::.*)?")
@@ -55,9 +55,13 @@ def scenario_from_table(table: Mapping[str, Any], folder: Path) -> Scenario:
     return Scenario(**_with_paths(fields, Scenario, from_folder))
 
 
-def save_scenario(scenario: Scenario, path: PathLike, *, comment: str = "") -> None:
+def save_scenario(scenario: Scenario, path: PathLike) -> None:
     """Write a TOML file that loads as this scenario. It holds the keys that were given, not the defaults."""
-    folder = Path(path).expanduser().absolute().parent
+    write_whole(path, scenario_text(scenario, Path(path).expanduser().parent))
+
+
+def scenario_text(scenario: Scenario, folder: Path, comment: str = "") -> str:
+    """The TOML of a scenario, for a file in `folder`."""
 
     def to_folder(name: str) -> str:
         try:
@@ -70,7 +74,7 @@ def save_scenario(scenario: Scenario, path: PathLike, *, comment: str = "") -> N
 
     fields = {"format": FORMAT} | _with_paths(_given(scenario), Scenario, to_folder)
     heading = "".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())
-    write_whole(path, heading + "\n".join(_table_lines(fields, "")) + "\n")
+    return heading + "\n".join(_table_lines(fields, "")) + "\n"
 
 
 def toml_pair(key: str, value: object) -> str:
