@@ -88,6 +88,7 @@ class NetworkModel:
             "vaccination_cost": vaccination_cost,
             "treatment_cost": treatment_cost,
             "doses": (nodes * plan).sum(),
+            "vaccinated_share": (nodes * plan).sum() / nodes.sum(),
         }
         by_group = {"endemic_share": infected[None], "doses": (nodes * plan)[None]}
         if not job.daily:

@@ -67,11 +67,20 @@ def _walk(
     """One walk from each start, side by side. The contest keeps the best plan that any of them meets."""
     space = contest.trials.model.space
     plans, values = list(starts), contest.challenge(starts)
+    gains: dict[int, Plan] = {}
     for loss in np.geomspace(FIRST_LOSS, LAST_LOSS, steps):
         if is_spent():
             return
-        moves = [_move(space, plan, generator, smallest) for plan in plans]
+        # A move that gained is made again at twice the size. With many groups, few random moves gain.
+        moves = [
+            rounded(space, plan + 2 * gains.pop(walk))
+            if walk in gains
+            else _move(space, plan, generator, smallest)
+            for walk, plan in enumerate(plans)
+        ]
         for walk, value in enumerate(contest.challenge(moves)):
+            if value < values[walk]:
+                gains[walk] = moves[walk] - plans[walk]
             if value <= values[walk] + loss * abs(values[walk]):
                 plans[walk], values[walk] = moves[walk], value
 
