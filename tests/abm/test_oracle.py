@@ -1,0 +1,248 @@
+"""The engine has the oracle's distribution. VAXTWIN_ORACLE_EFFORT multiplies the runs, for a sharper look."""
+
+import os
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vaxtwin as vt
+from tests.abm.region import SMALL, TRACTS, WITH_A_SPLIT_TRACT, region
+from vaxtwin.abm.model import AgentModel
+from vaxtwin.abm.oracle.epidemic import trace_by_pairs
+from vaxtwin.abm.trace import CLUSTER, HOUSEHOLD_NIGHT, NEVER, SCHOOL, SETTINGS
+from vaxtwin.populations.layout import (
+    DAYCARE,
+    ELEMENTARY_SCHOOL,
+    HIGH_SCHOOL,
+    MIDDLE_SCHOOL,
+    PLAYGROUP,
+    WORKER,
+)
+from vaxtwin.scenario.value import AGE_GROUPS, SCHOOL_AGE
+
+EFFORT = int(os.environ.get("VAXTWIN_ORACLE_EFFORT", "1"))
+ORACLE_RUNS, BASELINE_RUNS, ENGINE_RUNS = 40 * EFFORT, 400 * EFFORT, 400 * EFFORT
+# About 1,500 figures are compared in all, so chance alone passes this in one of a hundred reseedings.
+MOST_STANDARD_ERRORS = 4.5
+
+BASE = vt.Scenario(
+    beta=0.33, days=40, coverage=1, seeding=vt.Seeding(anywhere=30), response=vt.Response(day=4)
+)
+STRONG = vt.Vaccine(
+    against_infection=0.6, against_infecting=0.5, against_illness=0.7, buildup=(0, 0.3, 0.7, 1)
+)
+TWO_DOSES = STRONG.replace(buildup=(0, 0.2, 0.4, 0.4, 0.4, 0.4, 0.7, 1), boost_day=5)
+BOOSTED = STRONG.replace(boosted_groups=("0-4", "30-64", "elementary", "high"))
+LIVE = STRONG.replace(barred_by_age=(0.3, 0.2, 0, 0.8, 1), barred_infants=1, barred_pregnant=True)
+RISK = vt.RiskGroups(essential_workers=0.3, pregnant=(0, 0, 0.3, 0.1, 0), high_risk=(0.1, 0.2, 0.1, 0.2, 0.5))
+RANKS = vt.Ranks(
+    essential_workers=3, pregnant=1, infant_households=1, high_risk=(2, 2, 0, 4, 2), everyone=(5, 3, 0, 0, 5)
+)
+ADULTS_FIRST = vt.Ranks(everyone=(0, 0, 1, 1, 2))
+CAMPAIGN = vt.Vaccination(campaign="everywhere")
+HOUSEHOLDS = vt.Antivirals(household_prophylaxis=True)
+ONE_TRACT = vt.Seeding(anywhere=0, tract=TRACTS[0], in_tract=25)
+PLAN = (0.5, 0.8, 0.1, 0.3, 0.6)
+
+EVERYTHING = {
+    "beta": 0.6,
+    "seeding": vt.Seeding(anywhere=1, tract=TRACTS[0], in_tract=3, daily=True),
+    "seasonality": tuple(np.linspace(1.2, 0.8, 30)),
+    "prior_immunity": vt.PriorImmunity(share=(0, 0.1, 0.1, 0.2, 0.4), protection=0.7),
+    "response": vt.Response(threshold=0.004, delay=2),
+    "isolation": vt.Isolation(compliance=0.4),
+    "liberal_leave": vt.LiberalLeave(compliance=0.4),
+    "quarantine": vt.Quarantine(compliance=0.4),
+    "school_closure": vt.SchoolClosure(days=8, where="by-tract-and-age"),
+    "school_openings": (vt.SchoolOpening(day=6, state=2),),
+    "antivirals": HOUSEHOLDS.replace(stock=700, daily_courses=40),
+    "vaccines": (TWO_DOSES.replace(production=(40,) * 40, barred_infants=1), LIVE.replace(stock=300)),
+    "daily_doses": 70,
+    "risk_groups": RISK,
+    "vaccination": vt.Vaccination(
+        campaign="by-tract", ranks=RANKS, later_ranks=ADULTS_FIRST, later_ranks_day=22
+    ),
+}
+
+# Each is the base scenario with these changes, and perhaps a plan or another region.
+CASES = {
+    "no measure": {},
+    "another disease": {
+        "disease": vt.Disease(
+            viral_loads=((0, 3, 9, 6, 4, 3, 2, 1), (5, 5, 4, 4, 0.2, 2, 6, 6)),
+            symptomatic_share=0.4,
+            symptomatic_infectiousness=3,
+            incubation=(0.1, 0.2, 0.3, 0.4),
+            withdrawal=((0.9,), (0.1, 0.1, 0.1, 0.9), (), (0.5, 0.5), (1,)),
+        )
+    },
+    "certain contacts": {"beta": 1.5, "days": 12},
+    "seasonality": {"seasonality": (1, 1.5, 0, 2, 0.3) * 5},
+    "prior immunity": {
+        "prior_immunity": vt.PriorImmunity(
+            share=(0, 0.2, 0.2, 0.4, 0.8), protection=0.8, baseline_protection=(0.4, 0, 0.1, 0, 0.2)
+        )
+    },
+    "daily seeds": {"seeding": vt.Seeding(anywhere=4, daily=True)},
+    "tract seeds": {"seeding": ONE_TRACT, "days": 15, "residents": WITH_A_SPLIT_TRACT},
+    "isolation": {"isolation": vt.Isolation(compliance=0.9)},
+    "liberal leave": {"liberal_leave": vt.LiberalLeave(compliance=0.9)},
+    "quarantine": {"quarantine": vt.Quarantine(compliance=0.8)},
+    "threshold and late ascertainment": {
+        "quarantine": vt.Quarantine(compliance=1, days=3),
+        "response": vt.Response(threshold=0.01, delay=2),
+        "ascertainment": vt.Ascertainment(share=0.6, delay=4),
+    },
+    "school closure": {"school_closure": vt.SchoolClosure(days=14)},
+    "closure by tract and age": {"school_closure": vt.SchoolClosure(days=8, where="by-tract-and-age")},
+    "school openings": {"school_openings": (vt.SchoolOpening(day=20, state=1), vt.SchoolOpening(day=7))},
+    "treatment": {"antivirals": vt.Antivirals()},
+    "prophylaxis": {"antivirals": HOUSEHOLDS},
+    "short courses for the first cases": {
+        "antivirals": HOUSEHOLDS.replace(prophylaxis_cases=100, pills=5, stop_share=0.3)
+    },
+    "scarce antivirals": {"antivirals": HOUSEHOLDS.replace(stock=400, daily_courses=20)},
+    "plan beforehand": {"plan": PLAN, "delay": "pre"},
+    "plan on a day": {"plan": PLAN, "delay": 3},
+    "plan of two doses as they arrive": {
+        "plan": PLAN,
+        "vaccines": (TWO_DOSES.replace(production=(70,) * 20),),
+    },
+    "plan with boosted ages at a daily rate": {"plan": PLAN, "vaccines": (BOOSTED,), "daily_doses": 80},
+    "pre-vaccination from two stocks": {
+        "vaccination": vt.Vaccination(before="full", ranks=RANKS),
+        "vaccines": (LIVE.replace(stock=200), vt.Vaccine(stock=300)),
+        "risk_groups": RISK,
+    },
+    "pre-vaccination short of second doses": {
+        "vaccination": vt.Vaccination(before="full", ranks=RANKS),
+        "vaccines": (TWO_DOSES.replace(stock=700),),
+        "risk_groups": RISK,
+    },
+    "late campaign": {
+        "vaccination": CAMPAIGN.replace(willing=1),
+        "response": vt.Response(day=15),
+        "vaccines": (STRONG,),
+    },
+    "campaign by tract": {
+        "vaccination": CAMPAIGN.replace(campaign="by-tract"),
+        "seeding": ONE_TRACT,
+        "vaccines": (STRONG,),
+    },
+    "ranks that change": {
+        "vaccination": CAMPAIGN.replace(ranks=RANKS, later_ranks=ADULTS_FIRST, later_ranks_day=10),
+        "vaccines": (LIVE.replace(production=(15,) * 30), TWO_DOSES),
+        "daily_doses": 50,
+        "risk_groups": RISK,
+    },
+    "two doses": {"vaccination": CAMPAIGN, "vaccines": (TWO_DOSES,)},
+    "two doses at a daily rate": {"vaccination": CAMPAIGN, "vaccines": (TWO_DOSES,), "daily_doses": 60},
+    "boosted groups": {"vaccination": CAMPAIGN.replace(willing=0.4), "vaccines": (BOOSTED,)},
+    "prime the same": {
+        "vaccination": CAMPAIGN.replace(before="prime-same", willing=0.4),
+        "vaccines": (TWO_DOSES,),
+    },
+    "prime at random": {
+        "vaccination": CAMPAIGN.replace(before="prime-random", willing=0.4),
+        "vaccines": (TWO_DOSES,),
+    },
+    "everything": EVERYTHING | {"residents": WITH_A_SPLIT_TRACT},
+    "everything with a plan": EVERYTHING | {"plan": PLAN},
+}
+
+
+def set_up(plan=None, residents=SMALL, **changes):
+    return BASE.replace(**changes), region(residents), None if plan is None else np.array(plan)
+
+
+def figures(trace):
+    """Final size, timing and setting of one run, and what the measures used."""
+    infections, ages, roles = trace.infections, trace.population.ages, trace.population.roles
+    person, setting, day = infections["person"], infections["setting"], infections["day"]
+    case = infections["onset"] != NEVER
+    from_child = ages[infections["source"]] <= SCHOOL_AGE
+    kinds = [HIGH_SCHOOL, MIDDLE_SCHOOL, ELEMENTARY_SCHOOL, DAYCARE, PLAYGROUP, WORKER]
+    at_school = np.histogram(roles[person[setting == SCHOOL]], kinds)[0]
+    tract_codes = trace.population.people.community_tract[
+        trace.population.people.records["home_neighborhood"] // 4
+    ]
+    series = {
+        "infections of age": np.bincount(ages[person], minlength=len(AGE_GROUPS)),
+        "infections in tract": np.bincount(tract_codes[person], minlength=3),
+        "share in setting": np.bincount(setting, minlength=len(SETTINGS)) / person.size,
+        "share in kind of school": at_school / person.size,
+        "vaccinated of age": np.bincount(ages[trace.vaccine >= 0], minlength=len(AGE_GROUPS)),
+        "doses of vaccine": trace.doses.sum(axis=0),
+    }
+    return {
+        f"{name} {part}": value for name, values in series.items() for part, value in enumerate(values)
+    } | {
+        "infections": person.size,
+        "share that are cases": case.mean(),
+        "share vaccinated": infections["vaccinated"].mean(),
+        "share from a child at home": (from_child & (setting == HOUSEHOLD_NIGHT)).mean(),
+        "share from a child in the cluster": (from_child & (setting == CLUSTER)).mean(),
+        "infections in the first week": (day < 7).sum(),
+        "mean day": day.mean(),
+        "spread of days": day.std(),
+        "days to onset": (infections["onset"] - day)[case].mean(),
+        "response day": trace.response_day,
+        "mean day of doses": mean_row(trace.doses.sum(axis=1)),
+        "courses": trace.antiviral_courses.sum(),
+        "mean day of courses": mean_row(trace.antiviral_courses),
+        "high risk": trace.high_risk.sum(),
+        "pregnant": trace.pregnant.sum(),
+    }
+
+
+def mean_row(counts):
+    return counts @ np.arange(counts.size) / max(counts.sum(), 1)
+
+
+@cache
+def oracle_sample(case):
+    scenario, population, plan = set_up(**CASES[case])
+    runs = BASELINE_RUNS if case == "no measure" else ORACLE_RUNS
+    return pd.DataFrame(
+        figures(trace_by_pairs(scenario, population, scenario.beta, plan, run)) for run in range(runs)
+    )
+
+
+def engine_sample(runs=ENGINE_RUNS, **changes):
+    scenario, population, plan = set_up(**changes)
+    model = AgentModel(scenario, population)
+    return pd.DataFrame(figures(model.trace(plan, 0, run)) for run in range(runs))
+
+
+def disagreements(ours, oracle):
+    """The figures whose means are too far apart, in standard errors."""
+    variance = pd.concat([ours - ours.mean(), oracle - oracle.mean()]).var()
+    error = np.sqrt(variance * (1 / len(ours) + 1 / len(oracle))) + 1e-9
+    gaps = (ours.mean() - oracle.mean()) / error
+    return gaps[~(gaps.abs() <= MOST_STANDARD_ERRORS)].round(1).to_dict()
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_engine_agrees_with_oracle(case):
+    assert disagreements(engine_sample(**CASES[case]), oracle_sample(case)) == {}
+    if case != "no measure":
+        # The case has the power to notice an engine that ignores it, from the epidemic alone.
+        epidemic = list(oracle_sample(case).filter(regex="^(infections|share in|share that)"))
+        assert disagreements(unchanged_engine()[epidemic], oracle_sample(case)[epidemic])
+
+
+@cache
+def unchanged_engine():
+    return engine_sample()
+
+
+def test_any_contact_rate_a_fifth_too_high_is_noticed():
+    noticed = {}
+    for name, rate in BASE.contact_rates:
+        raised = tuple(1.2 * np.array(rate)) if isinstance(rate, tuple) else 1.2 * rate
+        noticed[name] = disagreements(
+            engine_sample(contact_rates={name: raised}), oracle_sample("no measure")
+        )
+    assert [name for name in noticed if not noticed[name]] == []

@@ -1,0 +1,157 @@
+"""The mixing groups, and a trial for every pair that shares one."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from vaxtwin.abm import trace
+from vaxtwin.abm.oracle.people import Array, People
+from vaxtwin.machine.compiler import kernel
+from vaxtwin.populations.layout import (
+    DAYCARE,
+    ELEMENTARY_SCHOOL,
+    HIGH_SCHOOL,
+    MIDDLE_SCHOOL,
+    NO_ROLE,
+    PLAYGROUP,
+    WORKER,
+)
+from vaxtwin.scenario.disease import ContactRates
+from vaxtwin.scenario.value import SCHOOL_AGE, SENIOR
+
+USUAL_COMMUNITY = 2000
+
+
+class Groups(NamedTuple):
+    group: Array
+    members: Array  # everyone, by group
+    start: Array  # by group, into members
+    rate: Array  # [whether the source is an adult, the susceptible person]
+
+
+class Infections(NamedTuple):
+    person: Array
+    source: Array
+    setting: Array
+
+
+class Meeting(NamedTuple):
+    setting: int
+    present: Array
+    doubled: Array
+    """A pair with one of these has twice the rate."""
+
+
+class Mixing:
+    def __init__(self, people: People, rates: ContactRates) -> None:
+        self.people = people
+        self.adult = (people.age > SCHOOL_AGE).astype(int)
+        self.nobody = np.zeros(people.count, bool)
+        by_night = USUAL_COMMUNITY / np.bincount(people.home_community)[people.home_community]
+        by_day = USUAL_COMMUNITY / np.bincount(people.day_community)[people.day_community]
+        neighborhood, community = (
+            np.take(rates.neighborhood, people.age),
+            np.take(rates.community, people.age),
+        )
+        household = np.array([rates.household_from_child, rates.household_from_adult])[:, people.age]
+        cluster = np.array([rates.cluster_from_child, rates.cluster_from_adult])[:, people.age]
+        place = np.select(
+            [
+                people.role >= role
+                for role in (WORKER, PLAYGROUP, DAYCARE, ELEMENTARY_SCHOOL, MIDDLE_SCHOOL, HIGH_SCHOOL)
+            ],
+            [
+                rates.work,
+                rates.playgroup,
+                rates.daycare,
+                rates.elementary_school,
+                rates.middle_school,
+                rates.high_school,
+            ],
+        ) * np.where(people.pupil, by_night, 1)
+        households, places = _groups(people.household, household), _groups(people.place, place)
+        self.groups = {
+            trace.HOUSEHOLD_DAY: households,
+            trace.COMMUNITY_DAY: _groups(people.day_community, community * by_day),
+            trace.NEIGHBORHOOD_DAY: _groups(people.day_neighborhood, neighborhood * by_day),
+            trace.SCHOOL: places,
+            trace.WORK: places,
+            trace.HOUSEHOLD_NIGHT: households,
+            trace.COMMUNITY_NIGHT: _groups(people.home_community, community * by_night),
+            trace.NEIGHBORHOOD_NIGHT: _groups(people.home_neighborhood, neighborhood * by_night),
+            trace.CLUSTER: _groups(people.cluster, cluster),
+        }
+
+    def by_day(self, confined: Array, school_closed: Array) -> list[Meeting]:
+        people, out = self.people, ~confined
+        off_school = people.pupil & school_closed
+        idle = (people.role == NO_ROLE) & (people.age != SENIOR)
+        at_home = (people.day_community == people.home_community) & (confined | idle | off_school)
+        return [
+            Meeting(trace.HOUSEHOLD_DAY, at_home, self.nobody),
+            Meeting(trace.COMMUNITY_DAY, out, school_closed),
+            Meeting(trace.NEIGHBORHOOD_DAY, out, school_closed),
+            Meeting(
+                trace.SCHOOL, out & (people.pupil | (people.role == PLAYGROUP)) & ~off_school, self.nobody
+            ),
+            Meeting(trace.WORK, out & (people.role == WORKER), self.nobody),
+        ]
+
+    def by_night(self, confined: Array) -> list[Meeting]:
+        outside = (trace.COMMUNITY_NIGHT, trace.NEIGHBORHOOD_NIGHT, trace.CLUSTER)
+        return [
+            Meeting(trace.HOUSEHOLD_NIGHT, ~self.nobody, self.nobody),
+            *(Meeting(setting, ~confined, self.nobody) for setting in outside),
+        ]
+
+    def transmit(
+        self, meetings: list[Meeting], infectiousness: Array, susceptibility: Array, random: Generator
+    ) -> Infections:
+        """Who is infected in one epoch. Where several reach one person, any may be the source."""
+        reached = np.array(
+            [
+                (person, source, setting)
+                for setting, present, doubled in meetings
+                for person, source in _try_every_pair(
+                    self.groups[setting],
+                    self.adult,
+                    infectiousness * present,
+                    susceptibility * present,
+                    doubled,
+                    random,
+                )
+            ],
+            dtype=int,
+        ).reshape(-1, 3)
+        reached = reached[random.permutation(len(reached))]
+        _, first = np.unique(reached[:, 0], return_index=True)
+        return Infections(*reached[first].T)
+
+
+def _groups(group: Array, rate: Array) -> Groups:
+    start = np.concatenate(([0], np.bincount(group).cumsum()))
+    return Groups(
+        group, np.argsort(group), start, np.array(np.broadcast_to(rate, (2, group.size)), float, order="C")
+    )
+
+
+@kernel
+def _try_every_pair(
+    groups: Groups,
+    adult: Array,
+    infectiousness: Array,
+    susceptibility: Array,
+    doubled: Array,
+    random: Generator,
+) -> list[tuple[int, int]]:
+    reached = []
+    for source in np.flatnonzero(infectiousness):
+        group, rate = groups.group[source], groups.rate[adult[source]]
+        for person in groups.members[groups.start[group] : groups.start[group + 1]]:
+            chance = rate[person] * infectiousness[source] * susceptibility[person]
+            if doubled[source] or doubled[person]:
+                chance *= 2
+            if chance > 0 and random.random() < chance:
+                reached.append((person, source))
+    return reached

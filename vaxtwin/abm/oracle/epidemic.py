@@ -1,0 +1,128 @@
+"""One epidemic, day by day."""
+
+import numpy as np
+
+from vaxtwin.abm.oracle.contacts import Infections, Mixing
+from vaxtwin.abm.oracle.illness import Illness
+from vaxtwin.abm.oracle.measures import Distancing, Pharmacy, Schools
+from vaxtwin.abm.oracle.people import Array, People
+from vaxtwin.abm.oracle.vaccination import Categories, Doses, Programme
+from vaxtwin.abm.trace import HOUSEHOLD_NIGHT, INFECTION, NEVER, NOBODY, SEED, Trace
+from vaxtwin.populations.layout import Population
+from vaxtwin.scenario.disease import PriorImmunity
+from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.scenario import Scenario
+
+
+def trace_by_pairs(
+    scenario: Scenario, population: Population, beta: float, plan: Plan | None = None, seed: int = 0
+) -> Trace:
+    """One replicate. It has the engine's distribution, not its random numbers."""
+    epidemic = _Epidemic(scenario, People(population), plan, np.random.default_rng(seed))
+    for day, season in enumerate(scenario.season()):
+        epidemic.day_and_night(day, beta * season)
+        epidemic.evening(day)
+    return Trace(
+        population=population,
+        beta=beta,
+        infections=epidemic.infections(),
+        response_day=epidemic.response_day if epidemic.response_day < scenario.days else None,
+        vaccine=epidemic.doses.vaccine,
+        doses=epidemic.doses.by_evening(),
+        antiviral_courses=epidemic.pharmacy.courses,
+        high_risk=epidemic.categories.high_risk,
+        pregnant=epidemic.categories.pregnant,
+    )
+
+
+class _Epidemic:
+    def __init__(
+        self, scenario: Scenario, people: People, plan: Plan | None, random: np.random.Generator
+    ) -> None:
+        self.scenario, self.people, self.random = scenario, people, random
+        self.mixing = Mixing(people, scenario.contact_rates)
+        self.illness = Illness(scenario, people, random)
+        self.source, self.setting = np.zeros((2, people.count), int)
+        self.response_day = NEVER if scenario.response.threshold is not None else scenario.response.day or 0
+        self.distancing = Distancing(scenario, people, random)
+        self.schools = Schools(scenario, people)
+        self.pharmacy = Pharmacy(scenario, people, random)
+        self.categories = Categories(scenario, people, random)
+        self.doses = Doses(scenario, people, by_school=plan is None)
+        self.programme = None
+        if plan is not None:
+            self.doses.follow(plan, random)
+        elif scenario.vaccination:
+            self.programme = Programme(scenario.vaccination, self.doses, self.categories, random)
+
+        immunity = scenario.prior_immunity or PriorImmunity()
+        immune = random.random(people.count) < np.take(immunity.share, people.age)
+        baseline = np.take(immunity.baseline_protection, people.age)
+        self.susceptibility = 1 - np.where(immune, immunity.protection, baseline)
+
+    def day_and_night(self, day: int, beta: float) -> None:
+        illness, seeds = self.illness, self._seeds(day)
+        if not seeds.size and not illness.infectious(day).any():
+            return
+        of_infection, of_infecting, of_illness = (
+            self.doses.remaining_risks(day) * self.pharmacy.remaining_risks()
+        )
+        self._infect(day, Infections(seeds, np.array(NOBODY), np.array(SEED)), of_illness)
+
+        infectiousness = beta * illness.infectiousness(day) * of_infecting
+        confined = illness.withdrawn(day) | (day <= self.distancing.quarantined_until)
+        for meetings in (
+            self.mixing.by_day(confined, self.schools.closed(day)),
+            self.mixing.by_night(confined),
+        ):
+            susceptibility = self.susceptibility * of_infection * (illness.infected == NEVER)
+            self._infect(
+                day, self.mixing.transmit(meetings, infectiousness, susceptibility, self.random), of_illness
+            )
+
+    def evening(self, day: int) -> None:
+        illness, response = self.illness, self.scenario.response
+        ever_ascertained = illness.ascertained <= day
+        cases = np.flatnonzero((illness.ascertained == day) & (day > self.response_day))
+        self.distancing.quarantine_housemates(day, cases)
+
+        if response.threshold is not None and ever_ascertained.sum() > response.threshold * self.people.count:
+            self.response_day = min(self.response_day, day + response.delay)
+        if day >= self.response_day:
+            by_night = (self.setting >= HOUSEHOLD_NIGHT) & (self.setting != SEED)
+            covered = (illness.infected == day) & (by_night | (day > self.response_day))
+            self.distancing.isolate(np.flatnonzero(covered), illness)
+            self.schools.respond(day, ever_ascertained)
+            if self.programme:
+                self.programme.open(ever_ascertained, illness.known_cases(day))
+
+        if self.programme:
+            self.programme.hand_out(day)
+        if self.scenario.antivirals:
+            self.pharmacy.end_day(day, cases)
+
+    def infections(self) -> Array:
+        infected = np.flatnonzero(self.illness.infected != NEVER)
+        records = np.zeros(infected.size, INFECTION)
+        records["person"], records["source"] = infected, self.source[infected]
+        records["day"], records["onset"] = self.illness.infected[infected], self.illness.onset[infected]
+        records["setting"] = setting = self.setting[infected]
+        records["vaccinated"] = self.doses.first[infected] < records["day"]
+        return records[np.lexsort((setting, setting != SEED, records["day"]))]
+
+    def _seeds(self, day: int) -> Array:
+        seeding, people = self.scenario.seeding, self.people
+        if day > 0 and not seeding.daily:
+            return np.zeros(0, int)
+        drawn = self.random.integers(people.count, size=seeding.anywhere).tolist()
+        if seeding.in_tract:
+            tract = people.tract_codes.tolist().index(seeding.tract)
+            communities = np.unique(people.home_community[people.tract == tract])
+            for community in self.random.choice(communities, seeding.in_tract):
+                drawn.append(self.random.choice(np.flatnonzero(people.home_community == community)))
+        seeds = np.unique(np.array(drawn, int))
+        return seeds[self.illness.infected[seeds] == NEVER]
+
+    def _infect(self, day: int, new: Infections, risk_of_illness: Array) -> None:
+        self.illness.begin(day, new.person, risk_of_illness)
+        self.source[new.person], self.setting[new.person] = new.source, new.setting

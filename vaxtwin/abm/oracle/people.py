@@ -1,0 +1,39 @@
+"""What never changes about each person."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vaxtwin.populations.layout import HIGH_SCHOOL, NEIGHBORHOODS, PLAYGROUP, Population
+
+Array = NDArray[Any]
+"""One entry a person, unless its name says otherwise."""
+
+
+class People:
+    """A group is known by a number that all its members share."""
+
+    def __init__(self, population: Population) -> None:
+        records = population.people.records
+        self.count = len(population)
+        self.everyone = np.arange(self.count)
+        self.age = population.ages.astype(int)
+        self.role = population.roles.astype(int)
+        self.infant = np.isin(self.everyone, population.people.infants)
+        self.pupil = (self.role >= HIGH_SCHOOL) & (self.role < PLAYGROUP)
+
+        self.household = self.everyone - records["household_offset"]
+        self.household_size = records["household_size"].astype(int)
+        self.cluster = self.everyone - records["cluster_offset"]
+        self.place = records["place"].astype(int)
+        self.home_neighborhood = records["home_neighborhood"].astype(int)
+        self.day_neighborhood = records["day_neighborhood"].astype(int)
+        self.home_community = self.home_neighborhood // NEIGHBORHOODS
+        self.day_community = self.day_neighborhood // NEIGHBORHOODS
+        self.tract = population.people.community_tract[self.home_community]
+        self.tract_codes = population.tracts
+
+    def housemates(self, person: int) -> Array:
+        household = self.household[person] + np.arange(self.household_size[person])
+        return household[household != person]

@@ -1,0 +1,183 @@
+"""Who has had which doses, by a plan or by the scenario's own ranks."""
+
+import numpy as np
+from numpy.random import Generator
+
+from vaxtwin.abm.oracle.people import Array, People
+from vaxtwin.abm.trace import NEVER, NO_VACCINE
+from vaxtwin.populations.layout import ELEMENTARY_SCHOOL, HIGH_SCHOOL, MIDDLE_SCHOOL, WORKER
+from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.rollout import schedule
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.vaccines import Ranks, Vaccination, Vaccine
+from vaxtwin.scenario.value import AGE_GROUPS, AGES
+
+LONG_AGO = -NEVER
+NO_RANK = 1000
+SCHOOLS = {
+    "elementary": (ELEMENTARY_SCHOOL, ELEMENTARY_SCHOOL + 1),
+    "middle": (MIDDLE_SCHOOL,),
+    "high": (HIGH_SCHOOL,),
+}
+
+
+class Doses:
+    """Each person's vaccine, and the evenings of their doses."""
+
+    def __init__(self, scenario: Scenario, people: People, *, by_school: bool) -> None:
+        self.scenario, self.people = scenario, people
+        self.vaccine = np.full(people.count, NO_VACCINE, np.int8)
+        self.first, self.second = np.full((2, people.count), NEVER)
+        self.in_boosted_group = [self._boosted(vaccine, by_school) for vaccine in scenario.vaccines]
+
+    def _boosted(self, vaccine: Vaccine, by_school: bool) -> Array:
+        ages = [age for age, name in enumerate(AGE_GROUPS) if name in vaccine.boosted_groups]
+        roles = [role for name in vaccine.boosted_groups for role in SCHOOLS.get(name, ()) if by_school]
+        return np.isin(self.people.age, ages) | np.isin(self.people.role, roles)
+
+    def remaining_risks(self, day: int) -> Array:
+        """[of infection, of infecting, of illness; person]"""
+        risks = np.ones((3, self.people.count))
+        for number, vaccine in enumerate(self.scenario.vaccines):
+            efficacy = (vaccine.against_infection, vaccine.against_infecting, vaccine.against_illness)
+            for boosted in (False, True):
+                who = np.flatnonzero(
+                    (self.vaccine == number) & (self.first < day) & (self.in_boosted_group[number] == boosted)
+                )
+                if who.size:
+                    regimen = vaccine.regimen(boosted)
+                    built_up = _after(regimen.first, day - self.first[who]) + _after(
+                        regimen.second, day - self.second[who]
+                    )
+                    risks[:, who] -= np.outer(
+                        efficacy, built_up * np.take(vaccine.efficacy_by_age, self.people.age[who])
+                    )
+        return risks
+
+    def boost_gap(self, number: int) -> Array:
+        """The days between a person's two doses of this vaccine; 0 if one is enough."""
+        regimen = self.scenario.vaccines[number].regimen
+        return np.where(self.in_boosted_group[number], regimen(True).boost_day, regimen(False).boost_day)
+
+    def by_evening(self) -> Array:
+        """[evening + 1, vaccine]"""
+        counts = np.zeros((self.scenario.days + 1, len(self.scenario.vaccines)), np.int64)
+        for evening in (self.first, self.second):
+            given = evening != NEVER
+            np.add.at(counts, (np.maximum(evening[given] + 1, 0), self.vaccine[given]), 1)
+        return counts
+
+    def follow(self, plan: Plan, random: Generator) -> None:
+        """Line each age group up at random, and give the plan's doses in that order."""
+        given = schedule(self.scenario, np.bincount(self.people.age, minlength=AGES), plan)
+        for age in range(AGES):
+            line = random.permutation(np.flatnonzero(self.people.age == age))
+            for evenings, so_far in ((self.first, given.first[:, age]), (self.second, given.second[:, age])):
+                each_row = np.diff(so_far, prepend=0)
+                evenings[line[: so_far[-1]]] = np.repeat([LONG_AGO, *range(self.scenario.days)], each_row)
+        self.vaccine[self.first != NEVER] = 0
+
+
+def _after(curve: Array, days: Array) -> Array:
+    return np.where(days > 0, curve[np.clip(days - 1, 0, curve.size - 1)], 0)
+
+
+class Categories:
+    """The categories that a vaccination can rank."""
+
+    def __init__(self, scenario: Scenario, people: People, random: Generator) -> None:
+        groups, self.age = scenario.risk_groups, people.age
+        self.essential = (people.role == WORKER) & (random.random(people.count) < groups.essential_workers)
+        self.pregnant = random.random(people.count) < np.take(groups.pregnant, people.age)
+        self.high_risk = random.random(people.count) < np.take(groups.high_risk, people.age)
+        self.lives_with_infant = np.isin(people.household, people.household[people.infant]) & ~people.infant
+
+    def rank(self, ranks: Ranks) -> Array:
+        each = np.array(
+            [
+                self.essential * ranks.essential_workers,
+                self.pregnant * ranks.pregnant,
+                self.lives_with_infant * ranks.infant_households,
+                self.high_risk * np.take(ranks.high_risk, self.age),
+                np.take(ranks.everyone, self.age),
+            ]
+        )
+        return np.where(each > 0, each, NO_RANK).min(axis=0)
+
+
+class Programme:
+    """The scenario's own vaccination: doses before day 0, then a campaign."""
+
+    def __init__(self, policy: Vaccination, doses: Doses, categories: Categories, random: Generator) -> None:
+        self.policy, self.doses, self.random = policy, doses, random
+        self.scenario, self.people = scenario, people = doses.scenario, doses.people
+        self.stock = [vaccine.starting_stock for vaccine in scenario.vaccines]
+        self.rank = categories.rank(policy.ranks)
+        self.later_rank = categories.rank(policy.later_ranks or policy.ranks)
+        self.rank_at_first_dose = np.full(people.count, NO_RANK)
+        self.allowed = [~self._barred(vaccine, categories) for vaccine in scenario.vaccines]
+        self.opened = np.zeros(people.count, bool)
+        self.left_out = np.zeros(people.count, bool)
+
+        self.willing = random.random(people.count) < policy.willing
+        if policy.before != "none":
+            self._vaccinate_beforehand()
+        if policy.before == "prime-random":
+            self.willing = random.random(people.count) < policy.willing
+
+    def _barred(self, vaccine: Vaccine, categories: Categories) -> Array:
+        people, draw = self.people, self.random.random
+        by_age = draw(people.count) < np.take(vaccine.barred_by_age, people.age)
+        as_infant = people.infant & (draw(people.count) < vaccine.barred_infants)
+        return by_age | as_infant | (categories.pregnant & vaccine.barred_pregnant)
+
+    def _vaccinate_beforehand(self) -> None:
+        doses = self.doses
+        for number in range(len(self.stock)):
+            self._serve(LONG_AGO, number, self.willing & self._may_start(number), np.inf)
+            if self.policy.before == "full":
+                self._serve(
+                    LONG_AGO, number, (doses.vaccine == number) & (doses.boost_gap(number) > 0), np.inf
+                )
+
+    def _may_start(self, number: int) -> Array:
+        return (self.doses.vaccine == NO_VACCINE) & self.allowed[number] & (self.rank != NO_RANK)
+
+    def open(self, ever_ascertained: Array, known_cases: Array) -> None:
+        """Called on each evening from the response on."""
+        opening = ~self.opened & (self.policy.campaign != "none")
+        if self.policy.campaign == "by-tract":
+            opening &= np.isin(self.people.tract, self.people.tract[ever_ascertained])
+        self.opened |= opening
+        self.left_out |= opening & known_cases
+
+    def hand_out(self, evening: int) -> None:
+        doses = self.doses
+        if evening == self.policy.later_ranks_day:
+            self.rank = self.later_rank
+        room = np.inf if self.scenario.daily_doses is None else self.scenario.daily_doses
+        queueing = self.opened & self.willing & ~self.left_out
+        for number, vaccine in enumerate(self.scenario.vaccines):
+            self.stock[number] += vaccine.arrivals(evening + 1)[evening]
+            gap = doses.boost_gap(number)
+            due = (
+                (doses.vaccine == number)
+                & (doses.second == NEVER)
+                & (gap > 0)
+                & (doses.first + gap <= evening)
+            )
+            room -= self._serve(evening, number, queueing & (self._may_start(number) | due), room)
+
+    def _serve(self, evening: int, number: int, waiting: Array, room: float) -> int:
+        """Give the next dose to as many as can have it, by rank and at random within a rank."""
+        doses = self.doses
+        rank = np.where(self.rank == NO_RANK, self.rank_at_first_dose, self.rank)
+        line = self.random.permutation(np.flatnonzero(waiting))
+        line = line[np.argsort(rank[line], kind="stable")]
+        served = line[: int(min(line.size, room, self.stock[number]))]
+        new = doses.vaccine[served] == NO_VACCINE
+        doses.first[served[new]], doses.second[served[~new]] = evening, evening
+        doses.vaccine[served] = number
+        self.rank_at_first_dose[served[new]] = rank[served[new]]
+        self.stock[number] -= served.size
+        return served.size
