@@ -179,12 +179,24 @@ def describe_people(
     people: People, tables: Tables, plan: PlanTables, work: Workspace
 ) -> tuple[NDArray[np.int8], NDArray[np.uint8]]:
     """Each person's vaccine and own categories, at the end of the replicate that `work` last ran."""
+    vaccines, categories = np.empty(people.traits.size, np.int8), np.empty(people.traits.size, np.uint8)
+    _describe_people(people, tables, plan, work, vaccines, categories)
+    return vaccines, categories
+
+
+@hot  # A kernel would release the arrays that `_protections` returns, which it was never counted for.
+def _describe_people(
+    people: People,
+    tables: Tables,
+    plan: PlanTables,
+    work: Workspace,
+    vaccines: NDArray[np.int8],
+    categories: NDArray[np.uint8],
+) -> None:
     rules, now = tables.rules[0], work.now[0]
     protections = _protections(people, tables, plan, work)
     now.day = rules.days
-    vaccines, categories = np.empty(people.traits.size, np.int8), np.empty(people.traits.size, np.uint8)
     for person, traits in enumerate(people.traits):
         vaccine, _, dosed_from, _ = doses_of(rules, now, protections, person, age_of(traits))
         vaccines[person] = NO_VACCINE if dosed_from == NEVER else vaccine
         categories[person] = own_categories(rules, now, person, traits)
-    return vaccines, categories
