@@ -27,7 +27,8 @@ def plan_doses(
 ) -> Doses:
     """The doses for one run of a plan. No plan is no vaccine."""
     shares = np.zeros_like(space.people) if plan is None else space.check(plan)
-    due = schedule(scenario, space.people, shares, space.groups).first
+    # `give_doses` keeps to the daily cap, since doses that waited for susceptible people count towards it.
+    due = schedule(scenario, space.people, shares, space.groups, capped=False).first
     unlimited = scenario.daily_doses is None or scenario.delay == "pre"
     cap = np.inf if unlimited else scenario.daily_doses or 0
     return Doses(due, np.zeros_like(shares), space.people, float(cap), susceptible_only)
@@ -46,7 +47,6 @@ def give_doses(doses: Doses, day: int, susceptible: Array, vaccinated: Array) ->
         wanted += _wanted(doses, day, group, susceptible[group])
     if wanted <= 0:
         return False
-    # The schedule keeps to the cap, but doses that had to wait come on top of it.
     served = min(1.0, doses.daily_cap / wanted)
     for group in range(susceptible.size):
         given = served * _wanted(doses, day, group, susceptible[group])

@@ -55,9 +55,14 @@ def set_aside_by_plans(scenario: Scenario) -> list[str]:
 
 
 def schedule(
-    scenario: Scenario, people: ArrayLike, plan: Plan, groups: Sequence[str] = AGE_GROUPS
+    scenario: Scenario,
+    people: ArrayLike,
+    plan: Plan,
+    groups: Sequence[str] = AGE_GROUPS,
+    *,
+    capped: bool = True,
 ) -> Schedule:
-    """Give a plan's doses as early as the delay, the stock and the daily cap allow.
+    """Give a plan's doses as early as the delay, the stock and, if `capped`, the daily cap allow.
 
     All groups advance together, and second doses that are due go before new first doses.
     """
@@ -74,7 +79,7 @@ def schedule(
         return Schedule(first, second)
 
     gap = vaccine.regimen(in_boosted_group=True).boost_day
-    cap = np.inf if scenario.daily_doses is None else scenario.daily_doses
+    cap = np.inf if scenario.daily_doses is None or not capped else scenario.daily_doses
     arrivals = vaccine.arrivals(scenario.days)
     stock += arrivals[: scenario.delay].sum()
     for day in range(scenario.delay, scenario.days):

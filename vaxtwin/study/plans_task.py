@@ -1,5 +1,7 @@
 """The task of the papers' experiments: some planners on one model, and what their plans give."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from vaxtwin.optimize.checks import check_objectives
 from vaxtwin.optimize.planners import find_plans, planner_for
 from vaxtwin.optimize.rules import allocate
 from vaxtwin.report.figure_spec import FigureSpec
+from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.limits import MAX_REPLICATES
 from vaxtwin.scenario.model import Explained, Job, Model, Outcome, Progress, Runner, derive_seed
 from vaxtwin.scenario.plan import Plan
@@ -19,6 +22,16 @@ from vaxtwin.study.models import build_model, check_model_name
 from vaxtwin.study.task import Task
 
 NO_VACCINE = "none"
+
+
+@contextmanager
+def _among_options() -> Iterator[None]:
+    """Point an error that starts with an option's name at that line of the study file."""
+    try:
+        yield
+    except InputError as error:
+        key, _, problem = str(error).partition(": ")
+        raise FieldError(("options", {"method": "methods"}.get(key, key)), problem) from None
 
 
 class Illustrated(Value):
@@ -46,12 +59,14 @@ class PlansTask(Task, Illustrated):
     """Keep every so many of those days."""
 
     def check(self, scenario: Scenario) -> Scenario | None:
-        check_model_name(self.model)
-        if (
-            self.model not in Scenario.model_fields
-        ):  # Only models with a table of their own are quick to build.
+        with _among_options():
+            check_model_name(self.model)
+        # Only the models with a table of their own are quick to build.
+        if self.model not in Scenario.model_fields:
             return None
-        self._check(model := build_model(self.model, scenario))
+        model = build_model(self.model, scenario)
+        with _among_options():
+            self._check(model)
         return getattr(model, "scenario", None)
 
     def run(self, scenario: Scenario, runner: Runner, progress: Progress) -> dict[str, pd.DataFrame]:

@@ -259,6 +259,6 @@ def _at(fields: Any, keys: Keys) -> Any:
 
 def _shown(value: Any, given: Any) -> Any:
     """A value for a table's cell. Paths and tables are as the file gave them, not as they were filled in."""
-    if given is not None and isinstance(value, str | dict):
+    if given is not None and isinstance(value, str | dict | None):
         value = given
     return json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, list | dict) else value
