@@ -2,6 +2,11 @@
 
 from vaxtwin.formats.cases import Cases, read_cases
 from vaxtwin.formats.scenario_file import load_scenario, save_scenario
+from vaxtwin.optimize.decisions.ranges import share_ranges
+from vaxtwin.optimize.decisions.robust import robust_plans
+from vaxtwin.optimize.decisions.supply import smallest_supply, supply_curve
+from vaxtwin.optimize.decisions.trade_off import trade_off
+from vaxtwin.optimize.judge import Judgement, judge
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
 from vaxtwin.scenario.districts import Districts
@@ -16,18 +21,21 @@ from vaxtwin.scenario.measures import (
     SchoolClosure,
     SchoolOpening,
 )
-from vaxtwin.scenario.model import Job, Model, Outcome
+from vaxtwin.scenario.model import Job, Model, Outcome, Profile
 from vaxtwin.scenario.model_table import CaseCosts
 from vaxtwin.scenario.network import Network
 from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
+from vaxtwin.study.find_plan import FoundPlan, find_plan
+from vaxtwin.study.models import build_model
 from vaxtwin.study.observed import ObservedFit, fit_observed
 from vaxtwin.study.runs import Runs
 from vaxtwin.study.simulate import simulate
 from vaxtwin.study.sweep import sweep
 from vaxtwin.study.sweep_results import SweepResults
+from vaxtwin.study.workers import open_runner
 
 __all__ = [
     "Antivirals",
@@ -38,9 +46,11 @@ __all__ = [
     "Costs",
     "Disease",
     "Districts",
+    "FoundPlan",
     "InputError",
     "Isolation",
     "Job",
+    "Judgement",
     "LiberalLeave",
     "Model",
     "Network",
@@ -48,6 +58,7 @@ __all__ = [
     "Outcome",
     "PlanSpace",
     "PriorImmunity",
+    "Profile",
     "Quarantine",
     "Ranks",
     "Response",
@@ -61,10 +72,19 @@ __all__ = [
     "SweepResults",
     "Vaccination",
     "Vaccine",
+    "build_model",
+    "find_plan",
     "fit_observed",
+    "judge",
     "load_scenario",
+    "open_runner",
     "read_cases",
+    "robust_plans",
     "save_scenario",
+    "share_ranges",
     "simulate",
+    "smallest_supply",
+    "supply_curve",
     "sweep",
+    "trade_off",
 ]

@@ -13,12 +13,11 @@ from vaxtwin.optimize.planners import SEARCHES, find_plans, planner_for
 from vaxtwin.optimize.statistics import Estimate
 from vaxtwin.optimize.task import Search
 from vaxtwin.report.words import aligned, number
-from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Model, Progress, no_progress
 from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.study.models import FITTED, build_model
+from vaxtwin.study.models import build_model, choose_model
 from vaxtwin.study.workers import open_runner
 
 if TYPE_CHECKING:
@@ -141,19 +140,11 @@ def find_plan(
     `effort` multiplies the budget. `replicates` fixes on how many replicates plans are compared, and the
     result is judged. `workers` limits the cores, `scheduler` is a Dask address or client, and `out` a folder.
     """
-    if scenario is None:
-        scenario = getattr(model, "scenario", None) or Scenario()
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}")
     effort, replicates = check_effort(effort), check_replicates(replicates)
     with ExitStack() as stack:
         runner = stack.enter_context(open_runner(workers, scheduler))
-        # A twin takes long to fit, so its agents stand in until everything that can be refused has been.
-        name = model if isinstance(model, str) else model.name
-        to_fit = isinstance(model, str) and name in FITTED
-        built = build_model("abm" if to_fit else name, scenario) if isinstance(model, str) else model
-        if isinstance(model, str):
-            scenario = getattr(built, "scenario", scenario)  # with the model's own defaults filled in
+        chosen = choose_model(model, scenario)
+        name, scenario, built = chosen.name, chosen.scenario, chosen.stand_in
         (objective,) = check_objectives(built, built.objectives[0] if objective is None else objective)
         planner_for(built, method, protocol)
         for note in set_aside_by_plans(scenario):
@@ -166,8 +157,7 @@ def find_plan(
             settings = {"model": name, "objective": objective, "method": method, "protocol": protocol}
             run = Run("optimize", scenario, {**settings, "effort": effort, "replicates": replicates})
             folder = stack.enter_context(results_folder(out, run, overwrite=overwrite))
-        if to_fit:
-            built = build_model(name, scenario, runner=runner, progress=progress)
+        built = chosen.build(runner, progress)
 
         shared: dict[str, Any] = {"seed": scenario.seed, "runner": runner, "progress": progress}
         starts = []

@@ -1,6 +1,7 @@
 """The models, by name. Each builder imports its model, so that using one never loads the others."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Model, Progress, Runner, no_progress, run_in_turn
@@ -72,3 +73,30 @@ def build_model(
     """The named model of a scenario. The runner is for the agents that a twin is first fitted to."""
     check_model_name(name)
     return MODELS[name](scenario, runner, progress)
+
+
+class Chosen(NamedTuple):
+    """A caller's model. A twin takes long to fit, so its agents stand in until all input has been checked."""
+
+    name: str
+    scenario: Scenario
+    """With the model's own defaults filled in."""
+    stand_in: Model
+    to_fit: bool
+
+    def build(self, runner: Runner, progress: Progress) -> Model:
+        if self.to_fit:
+            return build_model(self.name, self.scenario, runner=runner, progress=progress)
+        return self.stand_in
+
+
+def choose_model(model: str | Model, scenario: Scenario | None) -> Chosen:
+    """One of our models by name, or any `Model`. Without a scenario: the model's own, or the base case."""
+    if scenario is None:
+        scenario = getattr(model, "scenario", None) or Scenario()
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}")
+    if not isinstance(model, str):
+        return Chosen(model.name, scenario, model, to_fit=False)
+    built = build_model("abm" if model in FITTED else model, scenario)
+    return Chosen(model, getattr(built, "scenario", scenario), built, to_fit=model in FITTED)

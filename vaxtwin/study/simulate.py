@@ -3,19 +3,17 @@
 import warnings
 from contextlib import ExitStack
 from functools import partial
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from vaxtwin.machine.memory import require_memory
-from vaxtwin.scenario.errors import InputError
-from vaxtwin.scenario.limits import MAX_REPLICATES
+from vaxtwin.optimize.checks import check_replicates
 from vaxtwin.scenario.model import Job, Model, Progress, no_progress
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.study.models import FITTED, build_model
+from vaxtwin.study.models import choose_model
 from vaxtwin.study.runs import DAILY_REPLICATES, Runs, require_daily_memory
 from vaxtwin.study.workers import open_runner
 
@@ -42,21 +40,13 @@ def simulate(
     series are kept for up to 1,000 replicates if `daily` is true; else they are made again when asked for.
     `workers` limits the cores, `scheduler` is a Dask address or client, and `out` a folder for the results.
     """
-    if scenario is None:
-        scenario = getattr(model, "scenario", None) or Scenario()
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}")
-    wanted = check_replicates(DEFAULT_REPLICATES if replicates is None else replicates)
+    wanted = check_replicates(replicates) or DEFAULT_REPLICATES
     with ExitStack() as stack:
         runner = stack.enter_context(open_runner(workers, scheduler))
-        # A twin takes long to fit, so its agents stand in until everything that can be refused has been.
-        name = model if isinstance(model, str) else model.name
-        to_fit = isinstance(model, str) and name in FITTED
-        built = build_model("abm" if to_fit else name, scenario) if isinstance(model, str) else model
-        if isinstance(model, str):
-            scenario = getattr(built, "scenario", scenario)  # with the model's own defaults filled in
+        chosen = choose_model(model, scenario)
+        name, scenario, built = chosen.name, chosen.scenario, chosen.stand_in
         shares = None if plan is None else built.space.check(plan)
-        count = wanted if built.stochastic and not to_fit else 1
+        count = wanted if built.stochastic and not chosen.to_fit else 1
         job = Job(shares, scenario.seed, range(count), daily and count <= DAILY_REPLICATES)
         require_memory(BYTES_A_REPLICATE * count, f"Running {count:,} replicates", "Ask for fewer.")
         if job.daily:
@@ -75,20 +65,10 @@ def simulate(
             }
             run = Run("simulate", scenario, settings)
             folder = stack.enter_context(results_folder(out, run, overwrite=overwrite))
-        if to_fit:
-            built = build_model(name, scenario, runner=runner, progress=progress)
+        built = chosen.build(runner, progress)
         (outcome,) = runner(built, [job], partial(progress, "Simulating") if count > 1 else None)
         runs = Runs(scenario, built, job, outcome, workers)
         if folder:
             runs.write_tables(folder.draft)
             folder.details["summary"] = runs.summary()
     return runs
-
-
-def check_replicates(replicates: object) -> int:
-    whole = isinstance(replicates, Integral) and not isinstance(replicates, bool)
-    if not whole or not 1 <= (count := int(replicates)) <= MAX_REPLICATES:  # type: ignore[call-overload]
-        raise InputError(
-            f"replicates: should be a whole number from 1 to {MAX_REPLICATES:,}, but is {replicates!r:.80}"
-        )
-    return count
