@@ -15,6 +15,7 @@ from vaxtwin.calibrate.rates import (
     refine,
     with_unit_contacts,
 )
+from vaxtwin.calibrate.samples import by_speed
 from vaxtwin.calibrate.twin_fit import TwinFit, chi_squares, pearson_residuals
 from vaxtwin.ode.twin import Twin
 from vaxtwin.optimize.mads import minimize
@@ -104,6 +105,7 @@ def fit_baseline(
         curves={"abm": observed, "ode": curve(best.point)},
         agent_runs=replicates,
         chi_square_before_mads=before,
+        replicates_by_speed=by_speed(runs.daily["cases"]),
         remarks=_remarks(runs.totals["cases"], twin.people.sum()),
     )
 

@@ -56,6 +56,8 @@ class TwinFit:
     """All that the fit rests on. A vaccine-aware fit counts its baseline's too."""
     chi_square_before_mads: float | None = None
     """The largest chi-square that least squares left. Only the baseline fit ends with MADS."""
+    replicates_by_speed: tuple[int, ...] = ()
+    """The baseline's replicates from the first to take off to the last, for a later fit to choose from."""
     checks: tuple[PlanCheck, ...] = ()
     remarks: tuple[str, ...] = ()
     """What came up during the fit. `notes` has these and more."""

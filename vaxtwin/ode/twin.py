@@ -127,7 +127,7 @@ class Twin:
     def outcome(self, doses: Schedule, *, daily: bool = False) -> Outcome:
         states = self.states(doses)
         cases = states[-1, ILL] + states[-1, PAST_ILL]
-        infections = states[-1, INCUBATING:].sum(axis=(0, 1))
+        infections = ever_infected(states[-1])
         given = doses.doses
         totals: dict[str, Any] = burden(self.scenario.disease, self.scenario.costs, cases, given)
         totals |= {"infections": infections.sum(), "doses": given}
@@ -143,7 +143,7 @@ class Twin:
     def _daily(self, states: NDArray[np.float64]) -> dict[str, Array]:
         prevalence = np.zeros((self.scenario.days, AGES))
         prevalence[: len(states) - 1] = states[1:, ILL].sum(axis=1)
-        infections = self._new(np.einsum("dcva->da", states[:, INCUBATING:]))
+        infections = self._new(ever_infected(states))
         series = {"cases": self.new_cases(states), "infections": infections, "prevalence": prevalence}
         return {name: values[None] for name, values in series.items()}
 
@@ -152,6 +152,11 @@ class Twin:
         # Late in a run, a difference of two large sums can round to just under zero.
         np.maximum(so_far[1:] - so_far[:-1], 0, out=new[: len(so_far) - 1])
         return new
+
+
+def ever_infected(states: NDArray[np.float64]) -> NDArray[np.float64]:
+    """By age, for one row of `Twin.states` or for each."""
+    return np.einsum("...cva->...a", states[..., INCUBATING:, :, :])
 
 
 def left_to_the_fit(scenario: Scenario) -> list[str]:

@@ -1,0 +1,91 @@
+"""What the agents make of some plans, from as few runs as will do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vaxtwin.scenario.model import Array, Job, Model, Outcome, Runner
+from vaxtwin.scenario.plan import Plan
+
+# Replicates grow threefold, because the middles of 3 equal slices are among the middles of 9.
+BATCHES = (3, 9, 27, 81, 243, 729)
+# A run's time follows its infections. A plan gets no batch that would take it past this many.
+MOST_INFECTIONS = 2_000_000
+# Plans within this factor of the fewest infections get equally many replicates, so that luck cancels.
+CONTENDER = 1.5
+# An outbreak's speed is its cases by the day on which the mean outbreak has had this share of its own.
+EARLY = 0.05
+
+
+@dataclass(eq=False)
+class Sample:
+    plan: Plan
+    batches: list[Outcome]
+
+    @property
+    def runs(self) -> Outcome:
+        return Outcome.join(self.batches)
+
+    def standard_error(self, name: str) -> float:
+        values = np.concatenate([batch.totals[name] for batch in self.batches])
+        return float(values.std(ddof=1) / np.sqrt(values.size))
+
+
+def by_speed(daily_cases: Array) -> tuple[int, ...]:
+    """Replicates from the first to take off to the last, from cases as [replicate, day, age]."""
+    so_far = daily_cases.sum(axis=2).cumsum(axis=1)
+    early = so_far[:, np.searchsorted(so_far.mean(axis=0), EARLY * so_far[:, -1].mean())]
+    return tuple(np.argsort(-early, kind="stable").tolist())
+
+
+class Sampler:
+    """Runs every plan on the same replicates, and first on those that spread evenly over `ranked`.
+
+    How soon an outbreak takes off changes what a plan achieves more than any other luck does, so a few
+    replicates from fast to slow stand for many.
+    """
+
+    def __init__(self, agents: Model, seed: int, ranked: Sequence[int], runner: Runner) -> None:
+        self._agents, self._seed, self._runner = agents, seed, runner
+        count = len(ranked)
+        middles = [ranked[(2 * k + 1) * count // (2 * n)] for n in BATCHES if n <= count for k in range(n)]
+        self._order = list(dict.fromkeys([*middles, *range(BATCHES[-1])]))
+        self.samples: list[Sample] = []
+        self.runs = 0
+
+    def add(self, plans: Sequence[Plan]) -> list[Sample]:
+        """Sample new plans. Earlier ones that contend with them may get more replicates too."""
+        new = [Sample(plan, []) for plan in plans]
+        self.samples += new
+        going_on = self.samples
+        for level, replicates in enumerate((0, *BATCHES[:-1])):
+            self._extend(
+                [s for s in going_on if len(s.batches) == level], self._order[replicates : BATCHES[level]]
+            )
+            going_on = _worth_more(going_on, level)
+        return new
+
+    def _extend(self, samples: Sequence[Sample], replicates: Sequence[int]) -> None:
+        numbers = np.sort(replicates)
+        spans = [
+            range(run[0], run[-1] + 1) for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+        ]
+        jobs = [Job(sample.plan, self._seed, span, daily=True) for sample in samples for span in spans]
+        outcomes = iter(self._runner(self._agents, jobs) if jobs else ())
+        for sample in samples:
+            runs = Outcome.join([next(outcomes) for _ in spans])
+            # One row of daily cases, their sum, is all that a fit reads of the series.
+            daily = {"cases": runs.daily["cases"].sum(axis=0, keepdims=True)}
+            sample.batches.append(Outcome(runs.totals, runs.by_group, daily))
+        self.runs += len(samples) * len(numbers)
+
+
+def _worth_more(samples: Sequence[Sample], level: int) -> list[Sample]:
+    spent = [sum(batch.totals["infections"].sum() for batch in s.batches[: level + 1]) for s in samples]
+    least = min(spent, default=0)
+    return [
+        sample
+        for sample, own in zip(samples, spent, strict=True)
+        if 3 * (least if own <= CONTENDER * least else own) <= MOST_INFECTIONS
+    ]

@@ -1,0 +1,179 @@
+"""Our fit: the twin learns from the agents on the very plans that it would recommend."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+
+from vaxtwin.abm.model import AgentModel
+from vaxtwin.calibrate.baseline import fitting_seed, measured_twin
+from vaxtwin.calibrate.rates import COORDINATES, Freedom, moved, refine, with_unit_contacts
+from vaxtwin.calibrate.samples import Sample, Sampler
+from vaxtwin.calibrate.twin_fit import PlanCheck, TwinFit
+from vaxtwin.ode.twin import Twin, ever_infected
+from vaxtwin.optimize.checks import check_objectives
+from vaxtwin.optimize.coordinates import rounded
+from vaxtwin.optimize.planners import find_plans
+from vaxtwin.scenario.model import Array, Job, Progress, Runner, derive_seed, no_progress, run_in_turn
+from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.value import AGES
+
+FREEDOM = Freedom(
+    transmission=1, first_infections=1, contacts=0.3, transmission_by_age=0.2, pace=0.5, efficacy=0.15
+)
+MOST_ROUNDS = 8
+REFIT_STEPS = 15
+SEARCH_EFFORT = 0.12
+# The plans have settled when the twin expects no more than this share of gain from any untried one.
+SETTLED = 0.002
+
+# The relative error allowed on a plan's cases: this much on the best plans,
+NEAR_TOLERANCE = 0.005
+# and this much more for each factor of e by which a plan is worse. The twin cannot be right everywhere.
+FAR_TOLERANCE = 0.05
+# The mix of ages and the timing steer the fit, but only totals are searched, so they are allowed more.
+MIX_TOLERANCE, TIMING_TOLERANCE = 0.015, 0.02
+
+# Each held-out plan lies this share of the way from a recommended plan to a random one.
+HELD_OUT = (0.05, 0.1, 0.3, 1.0)
+
+TINY = 1e-3  # people, to keep logarithms finite
+STAGE = "Fitting the vaccine-aware twin"
+
+
+def fit_vaccine_aware(
+    agents: AgentModel,
+    baseline: TwinFit,
+    objectives: Iterable[str] | None = None,
+    *,
+    runner: Runner = run_in_turn,
+    progress: Progress = no_progress,
+) -> TwinFit:
+    """Fit to no vaccine and pro rata. Then search the twin, run the agents on its plans, and fit again."""
+    goals = check_objectives(agents, objectives)
+    space, seed = agents.space, fitting_seed(agents)
+    progress(STAGE, 0, MOST_ROUNDS + 1)
+    start = _with_transmission_by_age(measured_twin(agents), agents)
+    sampler = Sampler(agents, seed, baseline.replicates_by_speed, runner)
+    untried = [np.zeros(AGES), *([rounded(space, np.ones(AGES))] if space.supply else [])]
+    point, advice = np.zeros(COORDINATES), list(untried)
+    for done in range(1, MOST_ROUNDS + 1):
+        sampler.add(untried)
+        point = _refit(start, sampler.samples, goals, point)
+        twin = start.with_parameters(moved(start.parameters, point))
+        tried = [sample.plan for sample in sampler.samples]
+        found = find_plans(twin, goals, starts=[*tried, *advice], effort=SEARCH_EFFORT, seed=seed)
+        advice = [search.plan for search in found.values()]
+        untried = _promising(twin, dict(zip(goals, advice, strict=True)), tried)
+        progress(STAGE, done, MOST_ROUNDS + 1)
+        if not untried:
+            break
+
+    held_out = sampler.add(_held_out_plans(twin, advice, seed) if space.supply else [])
+    progress(STAGE, MOST_ROUNDS + 1, MOST_ROUNDS + 1)
+    unsettled = f"The vaccine-aware twin's plans had not settled after {MOST_ROUNDS} rounds."
+    return TwinFit(
+        method="vaccine-aware",
+        scenario=agents.scenario,
+        people=twin.people,
+        parameters=with_unit_contacts(twin.parameters, twin.people),
+        curves={"abm": baseline.curves["abm"], "ode": twin.new_cases(twin.states(twin.schedule(tried[0])))},
+        agent_runs=baseline.agent_runs + sampler.runs,
+        checks=tuple(_check(twin, sample, goals, sample in held_out) for sample in sampler.samples),
+        remarks=(unsettled,) if untried else (),
+    )
+
+
+def _with_transmission_by_age(twin: Twin, agents: AgentModel) -> Twin:
+    """Give each age the excess of what it was measured to pass on over what it catches from the same ages."""
+    secondary = agents.profile().next_generation
+    by_pair = secondary / np.maximum(twin.people, 1)[:, None]
+    floor = 0.01 * by_pair.mean() or 1
+    excess = np.exp(np.log((by_pair + floor) / (by_pair.T + floor)).mean(axis=0))
+    contacts = twin.parameters.contacts / np.sqrt(np.outer(excess, excess))
+    by_age = replace(twin.parameters, contacts=contacts, transmission=twin.parameters.transmission * excess)
+    return twin.with_parameters(by_age).with_r0(twin.r0)
+
+
+def _refit(start: Twin, samples: Sequence[Sample], goals: Sequence[str], point: Array) -> Array:
+    """From the last fit and from the start, since either alone can stick."""
+    runs = [sample.runs for sample in samples]
+    values = np.array([[outcome.mean(goal) for goal in goals] for outcome in runs]) + TINY
+    tolerances = NEAR_TOLERANCE + FAR_TOLERANCE * np.log(values / values.min(axis=0)).min(axis=1)
+    targets = [
+        _features(o.daily["cases"].sum(axis=0) / o.replicates, o.by_group["infections"].mean(axis=0))
+        for o in runs
+    ]
+    scales = [_scales(sample, tolerance) for sample, tolerance in zip(samples, tolerances, strict=True)]
+    doses = [start.schedule(sample.plan) for sample in samples]
+
+    def residuals(point: Array) -> Array:
+        twin = start.with_parameters(moved(start.parameters, point))
+        paths = map(twin.states, doses)
+        features = [_features(twin.new_cases(states), ever_infected(states[-1])) for states in paths]
+        return ((np.array(features) - targets) / scales).ravel()
+
+    starts = [point, np.zeros(COORDINATES)] if point.any() else [point]
+    fits = [refine(residuals, start, FREEDOM, steps=REFIT_STEPS) for start in starts]
+    return min(fits, key=lambda fit: fit[1])[0]
+
+
+def _features(daily_cases: Array, infections: Array) -> Array:
+    """Logarithms of: all cases; the mean and the spread of their days; each age's cases and infections.
+
+    The last are shares of all cases. Together they tell how many cases were vaccinated.
+    """
+    by_age, by_day = np.einsum("da->a", daily_cases) + TINY, np.einsum("da->d", daily_cases)
+    total, days = by_age.sum(), np.arange(by_day.size)
+    mean = (by_day * days).sum() / total
+    spread = np.sqrt((by_day * np.square(days - mean)).sum() / total)
+    return np.log(
+        np.concatenate([(total, 1 + mean, 1 + spread), by_age / total, (infections + TINY) / total])
+    )
+
+
+def _scales(sample: Sample, tolerance: float) -> Array:
+    """The error to expect in each of the features."""
+    runs = sample.runs
+    noise = sample.standard_error("cases") / max(runs.mean("cases"), 1)
+    counts = np.concatenate([runs.by_group[name].sum(axis=0) for name in ("cases", "infections")])
+    # Half the noise, since plans share their replicates. Twice Poisson's, since cases come in clusters.
+    total = np.hypot(tolerance, noise / 2)
+    timing = np.hypot(TIMING_TOLERANCE + tolerance, noise)
+    mix = np.hypot(MIX_TOLERANCE + tolerance, 2 / np.sqrt(counts + 1))
+    return np.concatenate([(total, timing, 2 * timing), mix])
+
+
+def _promising(twin: Twin, advice: Mapping[str, Plan], tried: Sequence[Plan]) -> list[Plan]:
+    """The advised plans from which the twin expects a gain on every plan that the agents have or will run."""
+    known, untried = [twin.run(Job(plan)) for plan in tried], []
+    for goal, plan in advice.items():
+        outcome = twin.run(Job(plan))
+        if outcome.mean(goal) < (1 - SETTLED) * min(other.mean(goal) for other in known):
+            known.append(outcome)
+            untried.append(plan)
+    return untried
+
+
+def _held_out_plans(twin: Twin, advice: Sequence[Plan], seed: int) -> list[Plan]:
+    generator, space = np.random.default_rng(derive_seed(seed, "held-out plans")), twin.space
+    plans = []
+    for share, plan in zip(HELD_OUT, cycle(advice)):
+        random = np.minimum(
+            generator.dirichlet(np.ones(AGES)) * space.supply / np.maximum(space.people, 1), 1
+        )
+        plans.append(rounded(space, (1 - share) * plan + share * random))
+    return plans
+
+
+def _check(twin: Twin, sample: Sample, goals: Sequence[str], held_out: bool) -> PlanCheck:
+    runs, promised = sample.runs, twin.run(Job(sample.plan))
+    return PlanCheck(
+        plan=sample.plan,
+        replicates=runs.replicates,
+        held_out=held_out,
+        agents={goal: runs.mean(goal) for goal in goals},
+        standard_error={goal: sample.standard_error(goal) for goal in goals},
+        twin={goal: promised.mean(goal) for goal in goals},
+    )
