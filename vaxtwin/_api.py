@@ -25,7 +25,9 @@ from vaxtwin.scenario.model import Job, Model, Outcome, Profile
 from vaxtwin.scenario.model_table import CaseCosts
 from vaxtwin.scenario.network import Network
 from vaxtwin.scenario.plan import PlanSpace
+from vaxtwin.scenario.population import Region
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.sir import Curb, Sir
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
 from vaxtwin.study.find_plan import FoundPlan, find_plan
@@ -44,6 +46,7 @@ __all__ = [
     "Cases",
     "ContactRates",
     "Costs",
+    "Curb",
     "Disease",
     "Districts",
     "FoundPlan",
@@ -61,6 +64,7 @@ __all__ = [
     "Profile",
     "Quarantine",
     "Ranks",
+    "Region",
     "Response",
     "RiskGroups",
     "Runs",
@@ -68,6 +72,7 @@ __all__ = [
     "SchoolClosure",
     "SchoolOpening",
     "Seeding",
+    "Sir",
     "Siv",
     "SweepResults",
     "Vaccination",

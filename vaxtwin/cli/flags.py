@@ -21,7 +21,11 @@ ScenarioFile = Annotated[
 ]
 Population = Annotated[
     str | None,
-    Option("--population", metavar="NAME|PATH", help="city, town, village, or a path up to -tracts.dat."),
+    Option(
+        "--population",
+        metavar="NAME|PATH",
+        help="city, city:PEOPLE, town, village, a table of areas, or FluTE's files up to -tracts.dat.",
+    ),
 ]
 R0 = Annotated[float | None, Option("--r0", metavar="R0", help="The basic reproduction number.")]
 Coverage = Annotated[

@@ -59,3 +59,15 @@ def store(name: str, chunks: Iterable[bytes | memoryview]) -> None:
                 file.write(chunk)
             file.write(checksum.digest())
         draft.replace(folder / name)
+
+
+def trim(kind: str, most_bytes: int) -> None:
+    """Remove the oldest entries of a kind until the rest fit."""
+    folder = cache_folder()
+    if folder is None:
+        return
+    with suppress(OSError):  # Another process may be trimming too.
+        for entry in sorted(folder.glob(f"{kind}-*"), key=lambda entry: -entry.stat().st_mtime):
+            most_bytes -= entry.stat().st_size
+            if most_bytes < 0:
+                entry.unlink()

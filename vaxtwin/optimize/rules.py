@@ -6,6 +6,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from vaxtwin.optimize.coordinates import fill, rounded
+from vaxtwin.optimize.marginal import marginal_plan
 from vaxtwin.optimize.task import Search, Task
 from vaxtwin.optimize.trials import totals_of
 from vaxtwin.scenario.errors import InputError
@@ -58,6 +59,7 @@ RULES: dict[str, Rule] = {
         lambda model: _has_profile(model) and _profile(model).death_rate is not None,
         lambda model, *_: _highest_first(model, _profile(model).death_rate),
     ),
+    "marginal": Rule(_has_profile, lambda model, *_: marginal_plan(model.space, _profile(model))),
 }
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from vaxtwin.machine.compiler import kernel, routine
 from vaxtwin.machine.memory import require_memory
-from vaxtwin.populations.census import Census, us_households
+from vaxtwin.populations.census import SMALLEST_TRACT, Census, us_households
 from vaxtwin.populations.layout import (
     AGE_MASK,
     DAYCARE,
@@ -47,6 +47,7 @@ INFANT_SHARE = 0.09923
 IN_ELEMENTARY, IN_MIDDLE, IN_HIGH = 0.36, 0.32, 0.25
 WORKS_IN_HOME_COMMUNITY = 0.25  # of those who work in their home tract, before the rest are spread over it
 
+FEW = 0.05
 BYTES_A_PERSON = 36  # at the peak of building
 
 Ints = NDArray[Any]
@@ -88,8 +89,13 @@ def build_population(census: Census, seed: int, checksums: dict[str, str]) -> Po
     groups = _list_members(records, community_tract.size * NEIGHBORHOODS, places)
 
     people = People(records, traits, age_index, infants, *groups, community_tract, tract_start)
-    usual = all(map(np.array_equal, census.households, us_households()))
-    return Population(census.name, people, census.tracts, usual, checksums)
+    return Population(census.name, people, census.tracts, _is_like_flutes(census), checksums)
+
+
+def _is_like_flutes(census: Census) -> bool:
+    """Whether households are the US ones, and next to nobody lives in a community smaller than FluTE builds."""
+    in_hamlets = census.housed[census.housed < SMALLEST_TRACT].sum() / census.housed.sum()
+    return bool(in_hamlets < FEW) and all(map(np.array_equal, census.households, us_households()))
 
 
 def _rounded(count: Ints, size: int) -> Ints:

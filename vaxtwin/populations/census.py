@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxtwin.scenario.value import AGES
+from vaxtwin.populations.layout import TRACT
+from vaxtwin.scenario.value import ADULT, AGES, YOUNG_ADULT
 
 DATA = Path(__file__).with_name("data")
 US_HOUSEHOLDS_FILE = DATA / "us-households.csv"
-SMALLEST_TRACT = 500  # a tract with fewer residents gets nobody, but still receives workers
+SMALLEST_TRACT = 500  # in FluTE
+TRACTS_A_COUNTY = 1000  # where we make up the codes
 
 
 class Households(NamedTuple):
@@ -29,6 +31,10 @@ class Households(NamedTuple):
     def age_shares(self) -> NDArray[np.float64]:
         people = self.shares @ self.members
         return people / people.sum()
+
+    @property
+    def working_age_share(self) -> float:
+        return float(self.age_shares[[YOUNG_ADULT, ADULT]].sum())
 
 
 class Flows(NamedTuple):
@@ -58,17 +64,34 @@ class Census:
     residents: NDArray[np.int64]
     latitude: NDArray[np.float64]
     longitude: NDArray[np.float64]
-    employment: NDArray[np.float64]
-    """The employed share of the residents of working age."""
+    employed: NDArray[np.float64]
+    working_age: NDArray[np.float64]
     flows: Flows
     households: Households = field(default_factory=us_households)
     names: tuple[str, ...] = ()
     """What the user calls each tract, where a code is not its name."""
+    smallest_tract: int = SMALLEST_TRACT
+    """A tract with fewer residents gets nobody, but still receives workers."""
+    notes: tuple[str, ...] = ()
+    """What the user should know about how the input was read."""
+
+    @property
+    def employment(self) -> NDArray[np.float64]:
+        """The employed share of the residents of working age."""
+        return np.minimum(self.employed / np.where(self.working_age > 0, self.working_age, np.inf), 1)
 
     @property
     def housed(self) -> NDArray[np.int64]:
         """The residents who will be built."""
-        return np.where(self.residents >= SMALLEST_TRACT, self.residents, 0)
+        return np.where(self.residents >= self.smallest_tract, self.residents, 0)
+
+
+def number_tracts(count: int) -> NDArray[Any]:
+    """Made-up FIPS codes, all in state 1."""
+    tracts = np.ones(count, TRACT)
+    county, tract = np.divmod(np.arange(count), TRACTS_A_COUNTY)
+    tracts["county"], tracts["tract"] = county + 1, 100 * (tract + 1)
+    return tracts
 
 
 def gather_flows(tracts: int, home: NDArray[Any], work: NDArray[Any], workers: NDArray[Any]) -> Flows:

@@ -1,11 +1,14 @@
 """Contact matrices by age and setting, and how they follow from an agent population."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vaxtwin.formats.ages import AgeBand
+from vaxtwin.populations.ages import AgeCounts, Floats, covering_bands, membership, parse_bands
 from vaxtwin.populations.build import COMMUNITY_SIZE
 from vaxtwin.populations.layout import (
     DAYCARE,
@@ -19,14 +22,11 @@ from vaxtwin.populations.layout import (
     Population,
 )
 from vaxtwin.scenario.disease import ContactRates
+from vaxtwin.scenario.sir import SETTINGS
 from vaxtwin.scenario.value import AGE_GROUPS, AGES, YOUNG_ADULT
 
 if TYPE_CHECKING:
     import pandas as pd
-
-SETTINGS = ("household", "school", "work", "community")
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,8 @@ class ContactMatrices:
     totals: Floats
     """[setting, group, group]: the contacts that all members of one group have with the other."""
     settings: tuple[str, ...] = SETTINGS
+    finer_ages: AgeCounts | None = None
+    """The same people in narrower bands, if known. They settle how a group is split."""
 
     @property
     def per_person(self) -> Floats:
@@ -48,6 +50,23 @@ class ContactMatrices:
     def per_pair(self) -> Floats:
         """[setting, i, j]: the contacts between one member of group i and one of group j."""
         return _divided(self.totals, np.outer(self.people, self.people))
+
+    def regrouped(self, ages: Sequence[str], *, place: str = "ages") -> "ContactMatrices":
+        """The same contacts in other age bands. Everyone in a group is taken to have its contacts."""
+        shares = self.shares_in(parse_bands(ages, place))
+        totals = shares @ self.totals @ shares.T
+        return replace(
+            self, groups=tuple(ages), people=shares @ self.people, totals=totals, finer_ages=self._ages
+        )
+
+    def shares_in(self, bands: Sequence[AgeBand]) -> Floats:
+        """[band, group]: the share of a group's people whose age is in the band."""
+        years = membership(parse_bands(self.groups, "groups")) * self._ages.by_year()
+        return _divided(membership(bands) @ years.T, years.sum(axis=1))
+
+    @property
+    def _ages(self) -> AgeCounts:
+        return self.finer_ages or AgeCounts(covering_bands(self.groups, "groups"), self.people)
 
     def table(self) -> "pd.DataFrame":
         """One row for each setting, age group and contact's age group, with the contacts of one person."""

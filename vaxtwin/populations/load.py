@@ -1,24 +1,44 @@
-"""From a scenario to its people."""
+"""From a scenario to its people: from memory, else from the cache, else newly built."""
 
-from functools import lru_cache
-from pathlib import Path
+import threading
+import warnings
+from weakref import WeakValueDictionary
 
+from vaxtwin.formats.writing import checksum
 from vaxtwin.populations.build import build_population
-from vaxtwin.populations.census import DATA
-from vaxtwin.populations.city import DEFAULT_PEOPLE, generate_city
-from vaxtwin.populations.flute_files import read_flute_files
 from vaxtwin.populations.layout import Population
+from vaxtwin.populations.source import Source, find_source
+from vaxtwin.populations.stored import entry_for, store_population, stored_population
 from vaxtwin.scenario.scenario import Scenario
+
+_lock = threading.Lock()
+_in_use: WeakValueDictionary[str, Population] = WeakValueDictionary()
+_latest: list[Population] = []  # keeps the last one alive between calls
 
 
 def load_population(scenario: Scenario) -> Population:
-    return _load(scenario.population, scenario.population_seed)
+    """The scenario's people. They depend on its `population`, its files and `population_seed` alone."""
+    source = find_source(scenario.population)
+    checksums = [(file.name, checksum(file)) for file in source.files]
+    entry = entry_for(scenario.population, checksums, scenario.population_seed)
+    with _lock:
+        population = _in_use.get(entry)
+        if population is None:
+            _latest.clear()  # It may hold the memory that the next one needs.
+            population, notes = stored_population(entry) or _build(
+                entry, source, scenario.population_seed, dict(checksums)
+            )
+            _in_use[entry] = population
+            for note in notes:
+                warnings.warn(note, stacklevel=2)
+        _latest[:] = [population]
+    return population
 
 
-@lru_cache(maxsize=2)
-def _load(source: str, seed: int) -> Population:
-    if source.partition(":")[0] == "city":
-        census = generate_city(source, int(source.partition(":")[2] or DEFAULT_PEOPLE))
-    else:
-        census = read_flute_files(DATA / source if source in ("town", "village") else Path(source))
-    return build_population(census, seed, {})
+def _build(
+    entry: str, source: Source, seed: int, checksums: dict[str, str]
+) -> tuple[Population, tuple[str, ...]]:
+    census = source.read()
+    population = build_population(census, seed, checksums)
+    store_population(entry, population, census.notes)
+    return population, census.notes

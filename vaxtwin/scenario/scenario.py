@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
@@ -19,6 +19,8 @@ from vaxtwin.scenario.measures import (
     SchoolOpening,
 )
 from vaxtwin.scenario.network import Network
+from vaxtwin.scenario.population import Region, check_population
+from vaxtwin.scenario.sir import Sir
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import RiskGroups, Vaccination, Vaccine
 from vaxtwin.scenario.value import Amount, Count, Day, FileName, Number, Seed, Share, Value
@@ -28,8 +30,8 @@ class Scenario(Value):
     """The defaults are the base case of Dalgıç et al. 2017, on the built-in city."""
 
     name: str = ""
-    population: FileName = "city"
-    """A built-in name, or the path of FluTE's files up to `-tracts.dat`."""
+    population: Annotated[FileName | Region, AfterValidator(check_population)] = "city"
+    """city, city:PEOPLE, town, village, a table of areas, or FluTE's files up to `-tracts.dat`."""
     population_seed: Seed = 0
     """Draws the people. `seed` never changes them."""
     seed: Seed = 0
@@ -73,6 +75,7 @@ class Scenario(Value):
     # One table for each of the smaller models. Without its table a model has its paper's values.
     siv: Siv | None = None
     districts: Districts | None = None
+    sir: Sir | None = None
     network: Network | None = None
 
     def season(self) -> tuple[float, ...]:

@@ -44,6 +44,12 @@ def _districts(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
     return DistrictModel(scenario)
 
 
+def _sir(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
+    from vaxtwin.ode.sir import SirModel
+
+    return SirModel(scenario)
+
+
 def _network(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
     from vaxtwin.ode.network import NetworkModel
 
@@ -56,6 +62,7 @@ MODELS: dict[str, Callable[[Scenario, Runner, Progress], Model]] = {
     "ode-vaccine-aware": _vaccine_aware_twin,
     "siv": _siv,
     "districts": _districts,
+    "sir": _sir,
     "network": _network,
 }
 FITTED = ("ode", "ode-vaccine-aware")

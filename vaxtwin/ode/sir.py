@@ -1,0 +1,147 @@
+"""Ages that mix in households, schools, workplaces and the community: the SIR model of Xia et al. 2013."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vaxtwin.machine.compiler import inline
+from vaxtwin.ode.doses import Doses, give_doses, plan_doses
+from vaxtwin.ode.integrator import integrator, steps_for
+from vaxtwin.populations.mixing import contacts_of, mix
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.model import Array, Job, Outcome, Profile
+from vaxtwin.scenario.next_generation import spectral_radius
+from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.rollout import plan_space
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.settle import ROLLOUT_KEYS, settle
+from vaxtwin.scenario.sir import SETTINGS, Sir
+
+COMPARTMENTS = 4
+SUSCEPTIBLE, VACCINATED, INFECTIOUS, RECOVERED = range(COMPARTMENTS)
+
+POPULATION_KEYS = ("population", "population_seed", "contact_rates")
+DEFAULTS = {"r0": 1.5, "coverage": 0.025}
+FASTEST_RATE = 10_000  # a day
+
+
+class Run(NamedTuple):
+    transmission: Array  # [setting, i, j]: the risk a day for one of i from one infectious of j, at weight 1
+    weights: Array  # [day, setting]
+    today: Array  # [i, j]: the weighted sum
+    recovery: float
+    fastest_rate: float
+    doses: Doses
+
+
+class SirModel:
+    name = "sir"
+    stochastic = False
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.table = table = scenario.sir or Sir()
+        reads = ("r0", *ROLLOUT_KEYS, *(POPULATION_KEYS if table.contacts is None else ()))
+        self.scenario = settle(scenario, "sir", reads=reads, defaults={**DEFAULTS, "sir": table})
+        contacts = contacts_of(self.scenario)
+        if table.ages:
+            contacts = contacts.regrouped(table.ages, place="sir.ages")
+        self.mixing = mixing = mix(table, contacts)
+        self.space = plan_space(self.scenario, mixing.people, mixing.groups)
+        self.objectives = ("infections", "peak", *(("cost", "cases", "deaths", "yll") if table.costs else ()))
+        if table.costs:
+            table.costs.require_ages(mixing.groups, ("sir", "costs"))
+        if table.first_cases > mixing.people.sum():
+            raise FieldError(("sir", "first_cases"), f"is more than the {mixing.people.sum():,.0f} people")
+
+        unscaled = mixing.susceptibility[:, None] * mixing.per_pair * mixing.infectivity
+        unscaled_r0 = spectral_radius(mixing.people[:, None] * np.tensordot(mixing.weights, unscaled, 1))
+        if unscaled_r0 == 0:
+            raise FieldError(
+                ("sir",), "nobody can infect anyone. Check weights, susceptibility and infectivity."
+            )
+        self.per_susceptible = unscaled * (self.scenario.r0 / unscaled_r0)
+        """[setting, i, j]: the next generation for one susceptible person, at weight 1."""
+        self.weights = mixing.weights * _left_by_curbs(table, self.scenario.days)
+        """[day, setting], with the curbs."""
+        # Nobody's risk is higher than when everyone else is infectious.
+        highest_risk = (np.tensordot(mixing.weights, self.per_susceptible, 1) @ mixing.people).max()
+        self._fastest_rate = table.recovery_rate * max(highest_risk, 1)
+        if self._fastest_rate > FASTEST_RATE:
+            raise FieldError(("sir",), "one age's risk is out of all proportion. Check its susceptibility.")
+
+    def history(self, plan: Plan | None) -> tuple[Array, Array]:
+        """[row, compartment, age], at the start and at the end of each day; and the doses by age."""
+        people, recovery = self.space.people, float(self.table.recovery_rate)
+        initial = np.zeros((COMPARTMENTS, people.size))
+        initial[INFECTIOUS] = people * (self.table.first_cases / people.sum())
+        initial[SUSCEPTIBLE] = people - initial[INFECTIOUS]
+        doses = plan_doses(self.scenario, self.space, plan, self.table.susceptible_only)
+        today = np.empty((people.size, people.size))
+        run = Run(recovery * self.per_susceptible, self.weights, today, recovery, self._fastest_rate, doses)
+        return _integrate(initial.ravel(), run, self.scenario.days).reshape(-1, *initial.shape), doses.given
+
+    def run(self, job: Job) -> Outcome:
+        history, doses = self.history(job.plan)
+        infections = history[-1, INFECTIOUS:].sum(axis=0)
+        peak = history[:, INFECTIOUS].sum(axis=1).max()
+        totals = {"infections": infections.sum(), "peak": peak, "doses": doses.sum()}
+        by_group = {"infections": infections[None], "doses": doses[None]}
+        if self.table.costs:
+            totals |= self.table.costs.burden(infections, doses.sum())
+            by_group["cases"] = self.table.costs.symptomatic_share * infections[None]
+        if not job.daily:
+            return Outcome(totals, by_group)
+        new = np.diff(history[1:, INFECTIOUS:].sum(axis=1), axis=0, prepend=0).clip(0)
+        return Outcome(
+            totals, by_group, {"infections": new[None], "prevalence": history[None, 1:, INFECTIOUS]}
+        )
+
+    def profile(self) -> Profile:
+        mixing, costs = self.mixing, self.table.costs
+        return Profile(
+            np.tensordot(mixing.weights, mixing.per_pair, 1) @ mixing.people,
+            mixing.people[:, None] * np.tensordot(mixing.weights, self.per_susceptible, 1),
+            np.array(costs.fatality) if costs else None,
+        )
+
+
+def _left_by_curbs(table: Sir, days: int) -> Array:
+    """[day, setting]: the share of contacts that go on."""
+    left = np.ones((days, len(SETTINGS)))
+    for curb in table.curbs:
+        first = curb.start + 1
+        left[first : None if curb.days is None else first + curb.days, SETTINGS.index(curb.setting)] *= (
+            1 - curb.by
+        )
+    return left
+
+
+@inline
+def _derivative(state: Array, run: Run, change: Array) -> None:
+    ages = run.today.shape[0]
+    for age in range(ages):
+        risk = 0.0
+        for other in range(ages):
+            risk += run.today[age, other] * state[INFECTIOUS * ages + other]
+        infections = risk * state[SUSCEPTIBLE * ages + age]
+        recoveries = run.recovery * state[INFECTIOUS * ages + age]
+        change[SUSCEPTIBLE * ages + age] = -infections
+        change[VACCINATED * ages + age] = 0.0
+        change[INFECTIOUS * ages + age] = infections - recoveries
+        change[RECOVERED * ages + age] = recoveries
+
+
+@inline
+def _start_day(day: int, state: Array, run: Run) -> int:
+    settings, ages, _ = run.transmission.shape
+    give_doses(run.doses, day, state[:ages], state[VACCINATED * ages : (VACCINATED + 1) * ages])
+    for age in range(ages):
+        for other in range(ages):
+            risk = 0.0
+            for setting in range(settings):
+                risk += run.weights[day, setting] * run.transmission[setting, age, other]
+            run.today[age, other] = risk
+    return steps_for(run.fastest_rate)
+
+
+_integrate = integrator(_derivative, _start_day)

@@ -1,0 +1,61 @@
+"""What a scenario's `population` stands for: a built-in, FluTE's files or a user's tables."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from vaxtwin.populations.build import require_room
+from vaxtwin.populations.census import DATA, Census
+from vaxtwin.populations.city import generate_city
+from vaxtwin.populations.flute_files import flute_paths, read_flute_files
+from vaxtwin.populations.region import read_region
+from vaxtwin.scenario.errors import InputError, suggest
+from vaxtwin.scenario.population import BUILT_IN, TRACTS_SUFFIX, Region, city_size
+
+
+class Source(NamedTuple):
+    files: list[Path]
+    read: Callable[[], Census]
+
+
+def find_source(population: str | Region) -> Source:
+    if isinstance(population, Region):
+        return Source(
+            [Path(file).expanduser() for file in population.files], partial(read_region, population)
+        )
+    if people := city_size(population):
+        return Source([], partial(_city, population, people))
+    path = DATA / population if population in BUILT_IN else Path(population).expanduser()
+    stem = Path(str(path).removesuffix(TRACTS_SUFFIX))
+    # These never raise, whatever the text.
+    if os.path.exists(f"{stem}{TRACTS_SUFFIX}"):  # noqa: PTH110
+        return Source(flute_paths(stem), partial(read_flute_files, stem))
+    if os.path.isfile(path):  # noqa: PTH113
+        return find_source(Region(areas=population))
+    raise InputError(
+        f"population: {population!r:.300} is not built in, and there is no such file, nor "
+        f"{stem.name:.100}{TRACTS_SUFFIX}. {_hint(path)}"
+    )
+
+
+def _city(name: str, people: int) -> Census:
+    require_room(people, name)
+    return generate_city(name, people)
+
+
+def _hint(path: Path) -> str:
+    try:
+        if path.is_dir() and (inside := sorted(path.glob(f"*{TRACTS_SUFFIX}"))):
+            return f"Did you mean '{str(inside[0]).removesuffix(TRACTS_SUFFIX)}'?"
+        beside = [file.name.removesuffix(TRACTS_SUFFIX) for file in path.parent.iterdir() if file.is_file()]
+    except (OSError, ValueError):
+        beside = []
+    nearest = suggest(path.name, [*BUILT_IN, *beside])
+    if nearest.startswith("Did you mean"):
+        return nearest
+    return (
+        f"Give {', '.join(BUILT_IN)}, city:PEOPLE, a table of areas, "
+        f"or the path of FluTE's files up to {TRACTS_SUFFIX}."
+    )
