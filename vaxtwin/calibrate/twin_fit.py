@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import PurePath
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from vaxtwin.ode.twin import Twin, TwinParameters, left_to_the_fit
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Array
+from vaxtwin.scenario.population import population_name
 from vaxtwin.scenario.scenario import Scenario
 
 Method = Literal["baseline", "vaccine-aware"]
@@ -151,6 +151,6 @@ def _built_in_changes(fitted: Scenario, asked: Scenario) -> list[str]:
     deaths = {name: getattr(fitted.disease, name) for name in ("death_rate", "death_rate_vaccinated")}
     asked = asked.replace(disease=deaths)
     # By name alone: the same files lie in another folder on another machine.
-    names = {PurePath(s.population.removesuffix("-tracts.dat")).name for s in (fitted, asked)}
+    names = {population_name(s.population) for s in (fitted, asked)}
     changed = [name for name in BUILT_IN if getattr(fitted, name) != getattr(asked, name)]
     return ["population", *changed] if len(names) > 1 else changed

@@ -85,7 +85,7 @@ def age_counts(labels: Sequence[str], people: ArrayLike, place: str) -> AgeCount
 def read_age_counts(table: Table, numbered: Sequence[AgeBand] | None = None) -> AgeCounts:
     """People by age, from a row for each band, or from a column for each band and any number of rows.
 
-    `numbered` are the bands meant if there is one row for each, and the rows are merely counted or unlabelled.
+    `numbered` are the bands meant if each has one row, and the rows are merely counted or unlabelled.
     """
     columns = age_columns(table)
     if len(columns) > 1:

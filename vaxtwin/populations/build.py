@@ -93,7 +93,7 @@ def build_population(census: Census, seed: int, checksums: dict[str, str]) -> Po
 
 
 def _is_like_flutes(census: Census) -> bool:
-    """Whether households are the US ones, and next to nobody lives in a community smaller than FluTE builds."""
+    """Whether households are the US ones, and few people live in smaller tracts than FluTE builds."""
     in_hamlets = census.housed[census.housed < SMALLEST_TRACT].sum() / census.housed.sum()
     return bool(in_hamlets < FEW) and all(map(np.array_equal, census.households, us_households()))
 

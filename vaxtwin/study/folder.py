@@ -154,9 +154,13 @@ def holds(path: Path, run: Run) -> bool:
 
 def input_checksums(scenario: Scenario) -> dict[str, str]:
     """The SHA-256 of the population's files, and of every file that another value of the scenario names."""
-    prefix = Path(scenario.population.removesuffix("-tracts.dat")).expanduser()
-    tables = ("tracts", "employment", "wf", "wf-*")
-    paths = [path for table in tables for path in prefix.parent.glob(f"{escape(prefix.name)}-{table}.dat")]
+    paths: list[Path] = []
+    if isinstance(scenario.population, str):
+        prefix = Path(scenario.population.removesuffix("-tracts.dat")).expanduser()
+        for table in ("tracts", "employment", "wf", "wf-*"):
+            paths += prefix.parent.glob(f"{escape(prefix.name)}-{table}.dat")
+    if scenario.sir and isinstance(scenario.sir.contacts, str):  # which may be a folder
+        paths += Path(scenario.sir.contacts).expanduser().glob("*")
     paths += [Path(text).expanduser() for text in _texts(scenario.model_dump(exclude={"name"}))]
     checksums = {}
     for path in sorted(paths):
