@@ -17,11 +17,16 @@ SAMPLE_LINES = 200
 SAMPLE_CHARACTERS = 1_000_000
 
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+_WRAPPED = re.compile(r'"[^"\n]*[,; \t][^\n]*"$', re.MULTILINE)
+_UNWRAPPED = re.compile(r'^(?!"(?:[^"\n]|"")*+"$).', re.MULTILINE)
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
 def split_cells(text: str, source: str, width: int | None = None) -> tuple[list[list[str]], str]:
     """The trimmed cells of each line, and the separator. `width` is the number of columns, if known."""
+    if _WRAPPED.match(text) and not _UNWRAPPED.search(text):
+        # A spreadsheet that took each line for one cell has put quotation marks around it.
+        text = "\n".join(line[1:-1].replace('""', '"') for line in text.split("\n"))
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() - 1 :], declared[1]
     else:

@@ -1,4 +1,4 @@
-"""Finding a table among what surrounds it: titles above, totals and notes below."""
+"""Finding a table among what surrounds it: titles above, notes below, and totals anywhere."""
 
 import re
 from statistics import median_high
@@ -10,7 +10,7 @@ from vaxtwin.formats.numbers import is_missing, is_number
 TOP_ROWS = 50
 
 _TOTAL = re.compile(
-    r"(?:grand |sub-?)?totals?(?: \(.*\)| all.*| cases| population)?|sum|summe|gesamt|insgesamt|totaal|totale"
+    r"(?:.{0,60} |sub-?)?totals?(?: .*)?|sum|summe|gesamt|insgesamt|totaal|totale"
     r"|all (?:ages|areas|regions|districts)|合计|合計|итого|всего",
 )
 _NOTE = re.compile(r"[#*†©]|(?:sources?|notes?|generated|exported|downloaded)\b", re.IGNORECASE)
@@ -29,8 +29,15 @@ def find_layout(rows: list[list[str]], header: bool | None) -> Layout:
         return Layout(None, [])
     heading, start = _find_top([rows[place] for place in filled[:TOP_ROWS]], header)
     names = None if heading is None else rows[filled[heading]]
-    body = [place for place in filled[start:] if rows[place] != names and not _is_comment(rows[place])]
+    body, totals = [], []
+    for place in filled[start:]:
+        row = rows[place]
+        if row[0].isdecimal() and row != names:  # most rows, and quick to tell
+            body.append(place)
+        elif row != names and not _is_comment(row):
+            (totals if is_total(next(filter(None, row))) else body).append(place)
     del body[_find_end(rows, body) :]
+    body = body or totals
     return Layout(None if heading is None else filled[heading], body)
 
 
@@ -43,9 +50,15 @@ def _find_top(rows: list[list[str]], header: bool | None) -> tuple[int | None, i
     has_values = [any(map(_is_value, row)) and not _is_comment(row) for row in rows]
     usual = median_high([_count(row) for row, flag in zip(rows, has_values, strict=True) if flag] or [1])
     is_data = [flag and not _is_title(row, usual) for row, flag in zip(rows, has_values, strict=True)]
-    # A title may hold a year or a date, but then a header follows it, not more data.
-    runs = (place for place, flag in enumerate(is_data) if flag and all(is_data[place + 1 : place + 2]))
-    first = next(runs, len(rows))
+
+    def starts_data(place: int) -> bool:
+        """A title may hold a year or a date, but then it has words too, and a new header follows it."""
+        is_last_or_followed = all(is_data[place + 1 : place + 2])
+        has_words = any(cell and not _is_value(cell) for cell in rows[place])
+        is_full = _count(rows[place]) >= usual
+        return is_last_or_followed or (is_full and not has_words) or rows[place + 1] in rows[:place]
+
+    first = next((place for place, flag in enumerate(is_data) if flag and starts_data(place)), len(rows))
     for needed in (usual, max(usual - 1, 2)):  # The corner above a column of labels may be empty.
         for place in reversed(range(first)):
             if not is_data[place] and _is_header(rows[place], needed, rows[first:]):
@@ -71,21 +84,23 @@ def _is_title(row: list[str], usual: int) -> bool:
 
 def _labels_columns(rows: list[list[str]]) -> bool:
     """Whether the first row, though it has numbers, is a header: it lacks a corner, or is mostly words."""
-    if len(rows) < 2:
+    if len(rows) < 2 or len(rows[0]) < 2:
         return False
     unlike = sum(is_number(below) and not is_number(above) for above, below in zip(*rows, strict=False))
-    return (not rows[0][0] and bool(rows[1][0])) or unlike > len(rows[0]) / 2
+    # Under an empty corner, labels such as 0, 5, 10 are numbers too. A matrix that lacks a value is not so.
+    has_corner = not rows[0][0] and bool(rows[1][0]) and rows[0][1] == rows[1][0]
+    return has_corner or unlike > len(rows[0]) / 2
 
 
 def _find_end(rows: list[list[str]], body: list[int]) -> int:
-    """How many rows of the body come before its totals and notes."""
+    """How many rows of the body come before its notes."""
     end = len(body)
     for index in reversed(range(max(1, end - TOP_ROWS), end)):
         row = rows[body[index]]
         label = next(filter(None, row))
         set_apart = body[index] - body[index - 1] > 1 and _count(rows[body[0]]) > 1
         only_words = not any(map(_is_value, row))
-        if is_total(label) or (_NOTE.match(label) and (only_words or ":" in label)):
+        if _NOTE.match(label) and (only_words or ":" in label):
             end = index
         elif not only_words:
             break

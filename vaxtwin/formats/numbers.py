@@ -20,6 +20,7 @@ _GROUPED = {
     )
     for decimal, group in (".,", ",.")
 }
+_SIMPLE = re.compile(r"[+-]?(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(?:\.\d+)?", re.ASCII)  # most cells, and quick
 _PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " "})
 
 
@@ -35,6 +36,8 @@ def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number. Only `1,234` and `1.234` have two."""
     if isinstance(cell, Exact):
         return dict.fromkeys(".,", float(cell))
+    if _SIMPLE.fullmatch(cell):
+        return {".": float(cell)} if "." in cell else dict.fromkeys(".,", float(cell))
     found = {}
     cell = cell.translate(_PLAIN)
     for decimal, pattern in _GROUPED.items():

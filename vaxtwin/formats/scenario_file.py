@@ -52,7 +52,15 @@ def scenario_from_table(table: Mapping[str, Any], folder: Path) -> Scenario:
         # A file from Windows may have backslashes, which all but never belong to a name elsewhere.
         return os.path.normpath(folder.absolute() / os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111
 
-    return Scenario(**_with_paths(fields, Scenario, from_folder))
+    try:
+        return Scenario(**_with_paths(fields, Scenario, from_folder))
+    except FieldError as error:
+        if error.path[1:] and error.path[-1] in Scenario.model_fields and error.problem.startswith("unknown"):
+            problem = (
+                "is not a key of this table. If it is the scenario's, move it above the first [heading]."
+            )
+            raise FieldError(error.path, problem) from None
+        raise
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:

@@ -120,9 +120,8 @@ class Table:
     ) -> NDArray[np.float64]:
         """`missing` allows cells without a value, as NaN. `large` says that `1,234` is likely a count."""
         cells = self.columns[self._place(column)]
-        if all(cells) and "".join(cells).isdecimal():
-            values = np.fromiter(map(float, cells), float, len(cells))
-        else:
+        values = _plain_counts(cells)
+        if values is None:
             values = self._parse(column, missing, large)
         for row in np.flatnonzero((values < low) | (values > high) | np.isinf(values))[:1]:
             bounds = f"at least {low:g}" if values[row] < low else f"at most {min(high, 1e308):g}"
@@ -200,16 +199,18 @@ class Table:
         return values
 
     def _decimal_mark(self, column: Column, row: int, large: bool) -> str:
-        """What settles `1,234` or `1.234`: its column, its being a count, the table, then the separator."""
+        """What settles `1,234` or `1.234`: its column, the table, its being a count, then the separator."""
         cells = self.columns[self._place(column)]
         written, other = ".," if "." in cells[row] else ",."
         if mark := numbers.decimal_mark(cells):
             return mark
-        # Counts that all end in .000 may as well be small ones with three decimals.
-        if large and not all(cell.endswith(f"{written}000") for cell in cells if cell):
+        if large and any(map(str.isdecimal, cells)):  # A format with three decimals would leave no 950.
             return other
         if self._table_mark:
             return self._table_mark
+        # Counts that all end in .000 may as well be small ones with three decimals.
+        if large and self.separator != "," and not all(cell.endswith("000") for cell in cells if cell):
+            return other
         if self.separator == "," or (written == "." and self.separator != ";" and not large):
             return "."
         found = numbers.readings(cells[row])
@@ -223,6 +224,15 @@ class Table:
     @cached_property
     def _table_mark(self) -> str | None:
         return numbers.decimal_mark(chain.from_iterable(self.columns))
+
+
+def _plain_counts(cells: Sequence[str]) -> NDArray[np.float64] | None:
+    """The quick way, for cells that hold nothing but digits."""
+    text = ",".join(cells)
+    if not (all(cells) and text.encode().translate(None, b"0123456789") == b"," * (len(cells) - 1) and text):
+        return None
+    values = np.fromstring(text, np.int64, sep=",")
+    return values.astype(float) if values.max() <= LARGEST_COUNT else None
 
 
 def _is_daily_or_weekly(days: Iterable[date]) -> bool:

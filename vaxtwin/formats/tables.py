@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 from vaxtwin.formats.delimited import ALIGNED, SPACES, split_cells
 from vaxtwin.formats.margins import find_layout
@@ -12,6 +13,7 @@ from vaxtwin.machine.memory import require_memory
 from vaxtwin.scenario.errors import InputError
 
 MEMORY_PER_BYTE = 30  # a short cell takes some 60 bytes as a Python string
+MEMORY_PER_CELL = 24  # for the empty ones that fill short rows
 
 
 def read_table(
@@ -80,6 +82,9 @@ def _table(
         width = max([width, *map(len, body)])
     margin = _empty_margin([heading, *body]) if body else 0
     width += margin if names and separator else 0
+    if names and heading and not body and len(heading) != width:
+        raise table.error(None, _wrong_width(heading, width, names, cut_off=False))
+    require_memory(MEMORY_PER_CELL * width * len(body), f"{source}: reading it", "Remove unused columns.")
     may_be_short = separator is None or (bool(heading) and not names and separator not in (SPACES, ALIGNED))
     for index, row in enumerate(body):
         if len(row) != width:
@@ -88,7 +93,8 @@ def _table(
                 raise table.error(index, _wrong_width(row, width, names, cut_off))
             body[index] = [*row, *[""] * width][:width]
     heading = [*heading, *[""] * width][:width] if heading else []
-    columns = list(zip(*body, strict=True)) or [()] * width
+    cells = list(chain.from_iterable(body))
+    columns = [cells[place::width] for place in range(width)]
     if names:
         return replace(table, header=tuple(names), columns=tuple(columns[margin:][: len(names)]))
     kept = [place for place in range(width) if any(columns[place]) or (heading and heading[place])]

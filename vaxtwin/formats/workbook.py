@@ -1,6 +1,7 @@
 """The cells of an xlsx workbook, as text."""
 
 import io
+import unicodedata
 import warnings
 import zipfile
 from contextlib import closing
@@ -75,4 +76,4 @@ def _text(value: object) -> str:
         return str(int(value)) if value.is_integer() else Exact(value)
     if isinstance(value, datetime) and value.time() == time():
         return value.date().isoformat()
-    return str(value).strip()
+    return unicodedata.normalize("NFC", str(value).strip())

@@ -74,7 +74,7 @@ def read_csv(path: PathLike, *, text: Collection[str] = ()) -> "pd.DataFrame":
         raise InputError(f"{path}: is not the table that vaxtwin wrote ({error}). Restore it.") from None
     frame = frame.rename(columns=unguard)
     for name, column in frame.items():
-        if column.dtype.kind == "O":
+        if name in text or column.dtype.kind == "O":
             frame[name] = (column.fillna("") if name in text else column).map(unguard)
     return frame
 
