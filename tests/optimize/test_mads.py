@@ -102,6 +102,7 @@ def test_fixed_variables_and_failed_trials():
     )
     assert found.point == pytest.approx([0.123, 0.5, 0.4], abs=1e-3)
     assert minimize(bowl, TARGET, TARGET, TARGET, max_trials=9).trials == 1
+    assert minimize(bowl, TARGET, TARGET, TARGET + 1e-15, max_trials=9, step=1).trials == 1
 
 
 def test_refuses_a_search_within_a_search_and_a_start_out_of_bounds():

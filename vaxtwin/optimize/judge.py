@@ -126,12 +126,13 @@ def judge(
         distinct, count or int(np.clip(FIRST_REPLICATES * effort, FEWEST_REPLICATES, FIRST_REPLICATES))
     )
     while adaptive:
-        wanted = [min(needed(plan), 8 * trials.count(plan), MOST_REPLICATES) for plan in distinct]
+        wanted = [min(needed(plan), MOST_REPLICATES) for plan in distinct]
         more = _affordable(trials, distinct, _levelled(wanted), budget - trials.work)
         if not more:
             break
         progress(stage, len(distinct) - len(more), len(distinct))
-        trials.run_each(more)
+        # In steps, because a few replicates say little about how many are needed.
+        trials.run_each([(plan, min(count, 8 * trials.count(plan))) for plan, count in more])
     progress(stage, len(distinct), len(distinct))
 
     outcomes = {label: trials.outcome(plan) for label, plan in checked.items()}

@@ -71,10 +71,11 @@ def minimize(
     start, lower, upper = np.broadcast_arrays(*(np.array(x, float, ndmin=1) for x in (start, lower, upper)))
     if not (np.isfinite([lower, upper]).all() and (lower <= start).all() and (start <= upper).all()):
         raise ValueError(f"The start {start} must lie within finite bounds, not from {lower} to {upper}.")
-    free = lower < upper  # NOMAD refuses a variable that cannot move.
-    unit = ((upper - lower) / 10 if step is None else np.broadcast_to(np.asarray(step), start.shape))[free]
-    if max_trials < 1 or not (unit > 0).all():
+    unit = (upper - lower) / 10 if step is None else np.broadcast_to(np.asarray(step), start.shape)
+    if max_trials < 1 or not (unit > 0)[lower < upper].all():
         raise ValueError("max_trials and step must be positive.")
+    free = upper - lower > 1e-9 * unit  # NOMAD crashes on a variable that cannot move.
+    unit = unit[free]
     best, value, trials = start.copy(), np.inf, 0
 
     def evaluate(offsets: Array) -> Array | None:
@@ -97,8 +98,9 @@ def minimize(
             f"BB_OUTPUT_TYPE OBJ{' PB' * constraints}",
             f"BB_MAX_BLOCK_SIZE {block or 1}",
             "INITIAL_FRAME_SIZE * 1",
-            *([f"MIN_FRAME_SIZE * {min_step:.15f}"] if min_step else []),
-            *(f"VARIABLE_GROUP {axis}" for axis in range(unit.size) if along_axes),
+            *([f"MIN_FRAME_SIZE * {min_step:.15f}"] if min_step > 1e-12 else []),
+            # NOMAD polls each group of variables by itself, and crashes on a group that holds them all.
+            *(f"VARIABLE_GROUP {axis}" for axis in range(unit.size) if along_axes and unit.size > 1),
         ]
         low, high = (((bound - start)[free] / unit).tolist() for bound in (lower, upper))
         with _turn():
