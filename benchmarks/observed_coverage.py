@@ -43,7 +43,7 @@ def simulate_outbreaks(count: int, seed: int, r0s: tuple[float, float] = (1.3, 2
             cases = agents.run(job).daily["cases"][0]
             if cases.sum() > 0.02 * len(agents.population):
                 break
-        # Counting begins up to three weeks before or after the start, and ends between 80% and all of the cases.
+        # Counting begins within three weeks of the start, and ends a week after 80% to 100% of the cases.
         start = int(random.integers(-21, 22))
         cases = np.vstack([np.zeros((max(start, 0), 5)), cases[max(-start, 0) :]])
         end = np.searchsorted(cases.sum(axis=1).cumsum(), random.uniform(0.8, 1) * cases.sum()) + 7

@@ -95,7 +95,7 @@ def test_a_workbook(save):
     days = read_table(path, sheet="Days")
     assert days.dates("date") == [date(2026, 4, 3)]
     assert days.numbers("x", large=True).tolist() == [1.234]
-    with pytest.raises(InputError, match="no sheet 'area'. Did you mean 'areas'"):
+    with pytest.raises(InputError, match=r"no sheet 'area'\. Did you mean 'areas'"):
         read_table(path, sheet="area")
 
 

@@ -1,8 +1,8 @@
 """R0, the start and the reporting share that fit observed counts, with 95% intervals.
 
 An interval adds two errors in squares. The counts' noise comes from the profile likelihood, widened where
-residuals run together. The epidemic's own chance comes from fresh outbreaks among the agents at the fitted R0,
-and so also holds whatever the twin or the blending gets wrong.
+residuals run together. The epidemic's own chance comes from fresh outbreaks among the agents at the fitted
+R0, and so also holds whatever the twin or the blending gets wrong.
 """
 
 from collections.abc import Callable

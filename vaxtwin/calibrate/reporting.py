@@ -1,4 +1,4 @@
-"""From a wave of cases to reported counts: effort x (share x cases + background), with negative binomial noise."""
+"""Reported counts: effort x (share x cases + background), with negative binomial noise."""
 
 from dataclasses import dataclass
 

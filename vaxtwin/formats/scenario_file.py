@@ -15,13 +15,13 @@ from vaxtwin.formats.writing import write_whole
 from vaxtwin.scenario import wording
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_SETTINGS_BYTES
+from vaxtwin.scenario.population import BUILT_IN
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import NAMES_A_FILE
 
 __all__ = ["load_scenario", "read_toml", "save_scenario", "scenario_from_table", "scenario_text"]
 
 FORMAT = 1
-BUILT_IN = re.compile(r"town|village|city(?::.*)?")
 LINE_WIDTH = 100
 
 
@@ -78,7 +78,7 @@ def scenario_text(scenario: Scenario, folder: Path, comment: str = "") -> str:
             return name
         if relative.parts.count("..") > 2:  # Too far away to be moved along with the scenario.
             return Path(name).absolute().as_posix()
-        return f"./{relative}" if BUILT_IN.fullmatch(str(relative)) else relative.as_posix()
+        return f"./{relative}" if _is_built_in(str(relative)) else relative.as_posix()
 
     fields = {"format": FORMAT} | _with_paths(_given(scenario), Scenario, to_folder)
     heading = "".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())
@@ -150,8 +150,12 @@ def _with_paths(fields: Any, kind: type[BaseModel], change: Callable[[str], str]
 def _each_path(value: Any, change: Callable[[str], str], names: list[str]) -> Any:
     if isinstance(value, list):
         return [_each_path(item, change, names) for item in value]
-    is_path = isinstance(value, str) and value and value not in names and not BUILT_IN.fullmatch(value)
+    is_path = isinstance(value, str) and value and value not in names and not _is_built_in(value)
     return change(value) if is_path else value
+
+
+def _is_built_in(name: str) -> bool:
+    return name.partition(":")[0] in BUILT_IN
 
 
 def _is_flute_config(path: Path, text: str) -> bool:

@@ -1,6 +1,5 @@
 """Writing result files whole or not at all, and reading our own tables back."""
 
-import csv
 import hashlib
 import io
 import json
@@ -9,6 +8,7 @@ import os
 import re
 import secrets
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,22 +61,22 @@ def read_csv(path: PathLike, *, text: Collection[str] = ()) -> "pd.DataFrame":
     import pandas as pd
 
     try:
-        frame = pd.read_csv(
-            io.BytesIO(read_bytes(path)),
-            converters=dict.fromkeys(map(guard, text), str),
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-            skip_blank_lines=False,
-            low_memory=False,
-        )
-    except (pd.errors.ParserError, pd.errors.EmptyDataError, UnicodeDecodeError, csv.Error) as error:
+        frame = pd.read_csv(io.BytesIO(read_bytes(path)), dtype=object, na_filter=False, skip_blank_lines=False)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: is not the table that vaxtwin wrote ({error}). Restore it.") from None
-    frame = frame.rename(columns=unguard)
-    for name, column in frame.items():
-        if name in text or column.dtype.kind == "O":
-            frame[name] = (column.fillna("") if name in text else column).map(unguard)
-    return frame
+    columns = {unguard(name): column for name, column in frame.items()}
+    return pd.DataFrame({name: cells.map(unguard) if name in text else _typed(cells) for name, cells in columns.items()})
+
+
+def _typed(cells: "pd.Series") -> "pd.Series":
+    """Converted here, since some releases of pandas parse a float to one beside it."""
+    values = cells.where(cells != "")
+    if len(cells) and cells.isin(("True", "False")).all():
+        return cells == "True"
+    for kind in (int, float):
+        with suppress(ValueError, OverflowError):
+            return values.astype(kind)
+    return values.map(unguard)
 
 
 def guard(value: Any) -> Any:

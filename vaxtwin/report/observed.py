@@ -74,12 +74,12 @@ def observed_page(counts: pd.DataFrame, summary: Summary) -> Page:
         }
     )
     method: list[Block] = [
-        f"Counts are taken to be a share of the cases among {summary['people']:,} people, on top of a steady "
-        "background of other illness. The start is the day of the scenario's first infections. R0 is on the "
-        "agents' scale, and holds for the scenario's illness, immunity and measures: change those and it changes.",
+        f"Counts are taken to be a share of the cases among {summary['people']:,} people, on top of any "
+        "steady background of other illness. The start is the day of the scenario's first infections. R0 is "
+        "on the agents' scale, and holds for the scenario's illness, immunity and measures.",
         Table(by_age, "By age"),
-        f"The counts scatter with a variance of mean + mean² / {number(summary['dispersion'])}. The intervals "
-        "allow for that, for residuals that run together, and for the chance in a single outbreak.",
+        f"The counts scatter with a variance of mean + mean² / {number(summary['dispersion'])}. "
+        "The intervals allow for that, for residuals that run together, and for chance in a single outbreak.",
     ]
     subtitle = f"{summary['source']}, fitted on {MODELS[summary['model']]}"
     return Page("Fit to observed cases", [Section("The fit", found), Section("Method", method)], subtitle)

@@ -1,6 +1,7 @@
 """Fitting a scenario to observed case counts, and the result that users get."""
 
 import hashlib
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -34,7 +35,7 @@ SCENARIO_FILE, COUNTS_FILE, SUMMARY_FILE, REPORT_FILE = (
 )
 MODELS = ("abm", "ode")
 POOR_FIT = 4  # the widening of the variance from which the wave's shape is said not to fit
-OFTEN = 0.9  # the share of outbreaks that should take off
+MOST = 0.9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +66,7 @@ class ObservedFit:
 
     @property
     def counts(self) -> "pd.DataFrame":
-        """For each period and age band: the count, the fit, its background, and where 95% of counts should lie."""
+        """By period and age band: the count, the fit, where 95% of counts should lie, the background."""
         import pandas as pd
         from scipy.stats import nbinom
 
@@ -87,33 +88,35 @@ class ObservedFit:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the counts cannot tell, and what else to know before using the fit."""
-        fit = self._fit
+        return tuple(self._notes(self._fit))
+
+    def _notes(self, fit: "WaveFit") -> Iterator[str]:
         if not fit.has_wave:
-            return (
-                "The counts show no single wave that stands out from their noise, so no value is identified. "
-                "Choose a window around one wave.",
+            yield "No wave stands out from the noise, so nothing is identified. Choose a window around one wave."
+            return
+        more = "Counts from both sides of the peak would help." if fit.counted < MOST else "It needs more counts."
+        if not fit.r0.identified:
+            yield f"R0 is not identified. {more} Until then, compare plans at both ends of its interval."
+        for name, estimate in (("start", fit.start), ("reporting share", fit.share)):
+            if not estimate.identified:
+                yield f"The {name} is not identified. {more}"
+        if self.reporting_share.value > 1:
+            yield (
+                f"The fit needs more cases than {self.people:,} people would have. Say how many people the "
+                "counts are from (--people), or use their own population."
             )
-        more = (
-            "Counts from both sides of the peak would settle it."
-            if fit.counted < 0.9
-            else "It needs more counts."
-        )
-        end_of_wave = fit.wave.lead + 2 * fit.wave.width
-        notes = {
-            f"R0 is not identified: values from {fit.r0.low:.2f} to {fit.r0.high:.2f} fit the counts, and "
-            "perhaps others. Compare plans at both ends.": not fit.r0.identified,
-            f"The start is not identified. {more}": not fit.start.identified,
-            f"The reporting share is not identified. {more}": not fit.share.identified,
-            f"More cases were reported than {self.people:,} people can have. Say how many people the counts are "
-            "from (--people), or use their own population.": self.reporting_share.value > 1,
-            "The counts stay above or below the fit for long stretches, so one wave does not describe them "
-            "well. The intervals were widened for that.": fit.widening > POOR_FIT,
-            f"At this R0, {1 - fit.took_off:.0%} of the scenario's outbreaks die out. The fit is to those that "
-            "take off, but a comparison averages over all: seed more people.": fit.took_off < OFTEN,
-            f"The wave outlasts the scenario's {self.scenario.days} days. Raise days.": end_of_wave
-            > self.scenario.days,
-        }
-        return tuple(note for note, applies in notes.items() if applies)
+        if fit.widening > POOR_FIT:
+            yield (
+                "The counts stay above or below the fit for long stretches, so one wave does not describe "
+                "them well. The intervals were widened for that."
+            )
+        if fit.took_off < MOST:
+            yield (
+                f"At this R0, {1 - fit.took_off:.0%} of the scenario's outbreaks die out. The fit is to the "
+                "others, but a comparison averages over all: seed more people."
+            )
+        if fit.wave.lead + 2 * fit.wave.width > self.scenario.days:
+            yield f"The wave outlasts the scenario's {self.scenario.days} days. Raise days."
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
