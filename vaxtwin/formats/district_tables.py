@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vaxtwin.formats.ages import became_a_date, why_not_an_age
+from vaxtwin.formats.margins import is_total
 from vaxtwin.formats.table import Table, fold
 from vaxtwin.formats.tables import read_table
 from vaxtwin.scenario.errors import InputError, suggest
@@ -16,7 +17,7 @@ HOME, WORK = ("home", "from", "origin"), ("work", "to", "destination")
 def read_residents(path: str) -> tuple[list[str], list[str], NDArray[np.int64]]:
     """Districts, ages and people, from one row a district: its name, then a column for each age."""
     table = read_table(path)
-    columns = [column for column in range(1, table.width) if fold(table.header[column]) != "total"]
+    columns = [column for column in range(1, table.width) if not is_total(table.header[column])]
     if not columns:
         raise table.error(None, "needs the districts' names in its first column, then a column for each age.")
     for column in columns:
@@ -31,41 +32,50 @@ def read_residents(path: str) -> tuple[list[str], list[str], NDArray[np.int64]]:
 def read_commuters(path: str, names: Sequence[str]) -> NDArray[np.float64]:
     """[home, work], from a matrix with or without the districts' names, or from one row a flow."""
     table = read_table(path, header=None)
-    commuters = np.zeros((len(names), len(names)))
     home, work = table.find(*HOME), table.find(*WORK)
-    if home is not None and work is not None and table.width == 3:
-        table.require_unique(zip(table.codes(home), table.codes(work), strict=True), "flow")
-        flows = table.numbers(3 - home - work, low=0, large=True)
-        commuters[_rows(table, home, names), _rows(table, work, names)] = flows
-        return commuters
+    if home is None or work is None or table.width != 3:
+        # An empty cell, as on the diagonal, is nobody.
+        return np.nan_to_num(read_square(table, names, "district", counts=True))
+    table.require_unique(zip(table.codes(home), table.codes(work), strict=True), "flow")
+    commuters = np.zeros((len(names), len(names)))
+    ends = tuple(_rows(table, column, names, "district") for column in (home, work))
+    commuters[ends] = table.numbers(3 - home - work, low=0, large=True)
+    return commuters
+
+
+def read_square(
+    table: Table, names: Sequence[str], what: str, *, counts: bool = False
+) -> NDArray[np.float64]:
+    """A matrix in the order of `names`. The table may label its rows, its columns, both or neither.
+
+    With `counts`, an empty cell is allowed, and is NaN.
+    """
     columns = [
-        column for column in range(table.width) if not table.header or fold(table.header[column]) != "total"
+        column for column in range(table.width) if not (table.header and is_total(table.header[column]))
     ]
     labelled = len(columns) - len(names)
     if len(table) != len(names) or labelled not in (0, 1):
         raise InputError(
-            f"{path}: has {len(table)} rows and {len(columns)} columns, for {len(names)} districts. "
-            "Give a row and a column for each, or the columns home, work and commuters."
+            f"{table.source}: has {len(table):,} rows and {len(columns):,} columns, but needs "
+            f"{len(names):,} of each, one for each {what}."
         )
     if labelled:
-        table.require_unique(table.codes(0), "district")
-    rows = _rows(table, 0, names) if labelled else list(range(len(names)))
-    order = (
-        [table.require(name) for name in names]
-        if table.header
-        else [columns[labelled + rows.index(place)] for place in range(len(names))]
+        table.require_unique(table.codes(0), what)
+    rows = _rows(table, 0, names, what) if labelled else list(range(len(names)))
+    if table.header:
+        columns = [table.require(name) for name in names]
+    else:  # The columns are in the order of the rows.
+        columns = [columns[labelled + place] for place in np.argsort(rows)]
+    values = np.column_stack(
+        [table.numbers(column, low=0, large=counts, missing=counts) for column in columns]
     )
-    # An empty cell, as on the diagonal, is nobody.
-    commuters[rows] = np.column_stack(
-        [table.numbers(column, low=0, large=True, missing=True) for column in order]
-    )
-    return np.nan_to_num(commuters)
+    return values[np.argsort(rows)]
 
 
-def _rows(table: Table, column: int, names: Sequence[str]) -> list[int]:
-    """The district that each row names in a column."""
+def _rows(table: Table, column: int, names: Sequence[str], what: str) -> list[int]:
+    """Which of the names each row has in a column. Codes may have lost their leading zeros."""
     place = {fold(name).lstrip("0"): number for number, name in enumerate(names)}
     for row, name in enumerate(table.text(column)):
         if fold(name).lstrip("0") not in place:
-            raise table.error(row, f"there is no district '{name:.60}'. {suggest(name, names)}", column)
+            raise table.error(row, f"there is no {what} '{name:.60}'. {suggest(name, names)}", column)
     return [place[fold(name).lstrip("0")] for name in table.text(column)]

@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from vaxtwin.formats.district_tables import read_commuters, read_residents
 from vaxtwin.populations.contacts import derive_contacts
 from vaxtwin.populations.districts import derive_districts
+from vaxtwin.populations.group_contacts import contacts_in_groups
 from vaxtwin.populations.load import load_population
 from vaxtwin.scenario.districts import PLACE_KEYS, Districts
 from vaxtwin.scenario.errors import FieldError
@@ -40,6 +43,9 @@ def complete_districts(scenario: Scenario) -> Scenario:
             ("districts", "commuters"), "is missing: other districts need commuters of their own"
         )
     table.check_shapes()
+    if isinstance(table.contacts, str):
+        by_age = np.array(table.people, dtype=float).sum(axis=0).tolist()
+        table = _changed(table, contacts=contacts_in_groups(table.contacts, table.ages, by_age, table.groups))
     return Scenario(**{**given, "districts": _changed(table, people=table.people)})
 
 

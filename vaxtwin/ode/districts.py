@@ -59,15 +59,14 @@ class DistrictModel:
         self.scenario = settle(complete_districts(scenario), "districts", reads=READS, defaults=DEFAULTS)
         self.table = table = self.scenario.districts or Districts()
         people = np.array(table.people, dtype=float)
-        labels = [f"{district}, {age}" for district in table.names for age in table.ages]
-        self.space = plan_space(self.scenario, people.ravel(), labels)
+        self.space = plan_space(self.scenario, people.ravel(), table.groups)
         self.group_parts = {
             "district": np.repeat(table.names, len(table.ages)),
             "age": np.tile(table.ages, len(people)),
         }
         self.objectives = ("infections", "peak", *(("cost", "cases", "deaths", "yll") if table.costs else ()))
         if table.first_cases > self.space.people[table.first_group]:
-            problem = f"is more than the people of {labels[table.first_group]}"
+            problem = f"is more than the people of {table.groups[table.first_group]}"
             raise FieldError(("districts", "first_cases"), f"{problem}. Lower it or choose another group.")
 
         contacts = np.array(table.contacts, dtype=float)
@@ -120,6 +119,7 @@ class DistrictModel:
             "infections": infections.sum(),
             "peak": history[:, INFECTIOUS].sum(axis=1).max(),
             "doses": doses.sum(),
+            "infected_at_end": history[-1, EXPOSED : INFECTIOUS + 1].sum().round(2),
         }
         by_group = {"infections": infections[None], "doses": doses[None]}
         if self.table.costs:

@@ -7,6 +7,7 @@ import numpy as np
 
 from vaxtwin.machine.compiler import inline, kernel
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
+from vaxtwin.populations.group_contacts import contacts_in_groups
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_R0
 from vaxtwin.scenario.model import Array, Job, Outcome, derive_seed
@@ -39,6 +40,8 @@ class SivModel:
 
     def __init__(self, scenario: Scenario) -> None:
         table = scenario.siv or Siv()
+        if isinstance(table.contacts, str):
+            table = table.replace(contacts=contacts_in_groups(table.contacts, table.ages, table.people))
         self.contacts = np.array(table.contacts, dtype=float)
         mixing = self.contacts / self.contacts.sum(axis=1, keepdims=True)
         infection, recovery = np.array(table.infection_rate, float), np.array(table.recovery_rate, float)

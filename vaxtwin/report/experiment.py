@@ -18,6 +18,7 @@ LONGEST_TABLE = 40  # rows; longer ones are left to the CSV file
 MOST_PANELS = 48
 MOST_MARKERS = 15
 MOST_TICKS = 8
+LONE_PANEL_INCHES = (5.6, 3.2)
 DASHES = ("-", "--", ":", "-.")
 
 
@@ -35,8 +36,10 @@ def experiment_page(study: StudyTables) -> Page:
                 blocks.append(_chart(spec, _table(study, sweep, spec.table), list(cells[0].values)))
             except InputError as error:  # A slip in one figure should not cost the others.
                 blocks.append(Callout(f"Not drawn: {spec.caption}", str(error), "bad"))
-        totals = study.table("totals", sweep=sweep).drop(columns=["sweep", "cell"])
+        totals = study.table("totals", sweep=sweep).drop(columns=["sweep", "cell", "people"], errors="ignore")
         if 0 < len(totals) <= LONGEST_TABLE:
+            for key in cells[0].values.keys() & totals.columns:
+                totals[key] = totals[key].map(_tick)
             totals.columns = [name.rpartition(".")[2].replace("_", " ") for name in totals]
             blocks.append(Table(totals, "What each plan gives"))
         sections.append(Section(sweep, blocks))
@@ -58,18 +61,21 @@ def _chart(spec: FigureSpec, frame: pd.DataFrame, varied: Sequence[str]) -> Char
         raise InputError("where: no row has these values.")
     untold = [key for key in (*varied, "method", "measure") if key in rows and rows[key].nunique() > 1]
     by_panel = [*spec.panels, *(key for key in untold if key not in (spec.x, *spec.series, *spec.panels))]
-    parts = _split(rows, by_panel)
+    order = [{value: rank for rank, value in enumerate(rows[column].unique())} for column in by_panel]
+    parts = sorted(
+        _split(rows, by_panel), key=lambda part: list(map(dict.get, order, part[0], [0] * len(order)))
+    )
     if len(parts) > MOST_PANELS:
         raise InputError(f"It would have {len(parts)} panels, more than {MOST_PANELS}. Narrow it with where.")
     names = list(dict.fromkeys(_name(spec, spec.series, key) for key, _ in _split(rows, spec.series)))
-    panels = []
+    panels, size = [], figures.PANEL_INCHES if len(parts) > 1 else LONE_PANEL_INCHES
     for key, part in parts:
         y = (
             spec.label(part["measure"].iloc[0])
             if part["measure"].nunique() == 1
             else spec.labels.get("y", "")
         )
-        axes = figures.panel(_name(spec, by_panel, key), spec.label(spec.x), y)
+        axes = figures.panel(_name(spec, by_panel, key), spec.label(spec.x), y, size=size)
         series = {_name(spec, spec.series, key): _values(spec, own) for key, own in _split(part, spec.series)}
         if spec.kind == "lines":
             _draw_reference(axes, spec, reference, dict(zip(by_panel, key, strict=True)), varied)

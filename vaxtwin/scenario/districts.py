@@ -63,7 +63,7 @@ class Districts(ModelTable):
     """With these, cost, cases, deaths and years of life lost are objectives too."""
 
     def check_shapes(self) -> None:
-        """To be called once files and populations have given their part."""
+        """To be called once files or a population have given the people and the commuters."""
         districts, ages = (len(self.names), "district"), (len(self.ages), "age")
         groups = districts[0] * ages[0]
         if groups > MAX_GROUPS:
@@ -72,7 +72,8 @@ class Districts(ModelTable):
         mixed = (groups, "district and age") if len(self.contacts) == groups else ages
         require_shape(("districts", "people"), self.people, districts, ages)
         require_shape(("districts", "commuters"), self.commuters, districts, districts)
-        require_shape(("districts", "contacts"), self.contacts, mixed, mixed)
+        if not isinstance(self.contacts, str):
+            require_shape(("districts", "contacts"), self.contacts, mixed, mixed)
         require_count(("districts", "infection_rate"), self.infection_rate, *ages)
         if self.costs:
             self.costs.require_ages(self.ages, ("districts", "costs"))
@@ -80,6 +81,10 @@ class Districts(ModelTable):
             chosen = getattr(self, key)
             if chosen is not None and chosen not in labels:
                 raise FieldError(("districts", key), f"there is no {chosen!r:.80}. {suggest(chosen, labels)}")
+
+    @property
+    def groups(self) -> list[str]:
+        return [f"{district}, {age}" for district in self.names for age in self.ages]
 
     @property
     def first_group(self) -> int:
