@@ -30,6 +30,7 @@ from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.sir import Curb, Sir
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
+from vaxtwin.study.compare import compare, load_comparison
 from vaxtwin.study.find_plan import FoundPlan, find_plan
 from vaxtwin.study.models import build_model
 from vaxtwin.study.observed import ObservedFit, fit_observed
@@ -78,9 +79,11 @@ __all__ = [
     "Vaccination",
     "Vaccine",
     "build_model",
+    "compare",
     "find_plan",
     "fit_observed",
     "judge",
+    "load_comparison",
     "load_scenario",
     "open_runner",
     "read_cases",

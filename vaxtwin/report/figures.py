@@ -30,6 +30,8 @@ COLORS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
 AGE_COLORS = (SKY, BLUE, GREEN, ORANGE, PURPLE)
 
 PANEL_INCHES = (4.0, 2.9)
+LONE_PANEL_INCHES = (4.8, 3.4)
+SMALL_PANEL_INCHES = (3.6, 2.6)  # for three in a row
 LAYOUT_FONT = "DejaVu Sans"  # ships with matplotlib, and is wider than any font that stands in for it
 PAGE_FONTS = "-apple-system, BlinkMacSystemFont, 'Segoe UI', 'Helvetica Neue', Arial, sans-serif"
 
@@ -126,6 +128,13 @@ def legend(axes: Axes, **options: Any) -> None:
 def percent_axis(axis: Axis) -> None:
     """Write an axis of shares as percentages."""
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{short(100 * share)}%"))
+
+
+def log_if_wide(axis: Axis) -> None:
+    """Make an axis logarithmic if what is drawn along it is positive and spans more than a factor of 20."""
+    low, high = axis.get_data_interval()
+    if 0 < 20 * low < high:
+        (axis.axes.set_xscale if axis is axis.axes.xaxis else axis.axes.set_yscale)("log")
 
 
 def band(axes: Axes, x: ArrayLike, line: ArrayLike, low: ArrayLike, high: ArrayLike, **style: Any) -> None:

@@ -17,3 +17,4 @@ MAX_SERIES_DAYS = 73_000  # from the first observed count to the last
 MAX_NODES = 2_000_000
 MAX_LINKS = 10_000_000
 MAX_EFFORT = 1000
+MAX_GIVEN_PLANS = 1000

@@ -36,6 +36,10 @@ class CompareTask(Task, CompareOptions, KeptContacts):
     """Gives a comparison's tables, and `rivals` in a cell that has any."""
 
     rivals: tuple[Rivals, ...] = ()
+    # A sweep's report shows none of these, so its cells leave them out unless asked.
+    rules: bool = False
+    curves: bool = False
+    ranges: bool = False
 
     def check(self, scenario: Scenario) -> None:
         for number, group in enumerate(self.rivals):

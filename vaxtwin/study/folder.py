@@ -29,7 +29,7 @@ from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.scenario import Scenario
 
 FORMAT = 1
-RUN_FILE = "run.json"
+RUN_FILE, REPORT_FILE = "run.json", "report.html"
 DEFAULT_PARENT = Path("results")
 LOCK, DRAFT = ".vaxtwin-lock", ".vaxtwin-draft"
 RESULT_SUFFIXES = (".csv", ".html", ".json", ".png", ".svg")

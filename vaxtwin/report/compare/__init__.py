@@ -1,0 +1,1 @@
+"""The report on one comparison, a module for each part."""

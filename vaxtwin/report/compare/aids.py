@@ -1,0 +1,201 @@
+"""What a decision needs beside the best plan. Each part shows only if its table was made."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from vaxtwin.report import figures, words
+from vaxtwin.report.compare.course import MODEL_LINES
+from vaxtwin.report.compare.plans import all_objectives_table, share_cells
+from vaxtwin.report.compare.tables import ComparisonTables
+from vaxtwin.report.names import AGES, OBJECTIVES, SHARES, amount, axis_label, interval, possessive
+from vaxtwin.report.page import Block, Cell, Chart, Heading, Section, Table
+
+CRITERIA = {"mean": "Best on average", "regret": "Least worst regret"}
+NEAR = 2  # The trade-off shows the plans within this factor of the best on either objective.
+OPTIONS = {
+    "supply": "the best result at other supplies (--supplies)",
+    "containment": "the smallest supply that contains the outbreak (--contain)",
+    "uncertain_r0": "a plan for an uncertain R0 (--r0-values)",
+}
+
+
+def choice_section(comparison: ComparisonTables) -> Section:
+    blocks = [*_ranges(comparison), *_trade_off(comparison), *_supply(comparison), *_containment(comparison)]
+    blocks += _uncertain_r0(comparison)
+    left_out = [text for table, text in OPTIONS.items() if table not in comparison.tables]
+    if left_out:
+        blocks.append(f"A comparison can also find {words.listed(left_out)}.")
+    return Section("Weighing the choice", blocks)
+
+
+def _ranges(comparison: ComparisonTables) -> list[Block]:
+    rows = []
+    for objective, ages in comparison.rows("ranges").groupby("objective", sort=False):
+        cells = [
+            Cell(words.percent(age.best), f"{100 * age.low:.0f}–{words.percent(age.high)}", bar=age.best)
+            for age in ages.itertuples()
+        ]
+        rows.append({"Agents’ plan for": OBJECTIVES[objective].title, **dict(zip(AGES, cells, strict=True))})
+    note = (
+        "Found by handing doses from one age to another until the loss was over 1% and a paired test "
+        "showed it. The ranges do not all hold at once. More effort narrows them."
+    )
+    caption = "Each share, and under it the range among plans that cannot be told from the best."
+    return [Heading("How much the shares matter"), Table(pd.DataFrame(rows), caption, note)] if rows else []
+
+
+def _trade_off(comparison: ComparisonTables) -> list[Block]:
+    first, second = pair = comparison.settings.get("trade_off") or ("cost", "deaths")
+    title = f"{OBJECTIVES[first].title} against {OBJECTIVES[second].noun}"
+    axes = figures.panel("", axis_label(first), axis_label(second), size=figures.LONE_PANEL_INCHES)
+    blocks: list[Block] = [Heading("One aim against another"), all_objectives_table(comparison)]
+    values = comparison.values.pivot(index="plan", columns="objective", values="value")[list(pair)]
+    near = values.index[(values <= NEAR * values.min()).any(axis=1)]
+    for model, marker in zip(comparison.models, "os^", strict=False):
+        names = [name for name in near if name.startswith(f"{model}/")]
+        style = {
+            "color": MODEL_LINES[model]["color"],
+            "marker": marker,
+            "label": f"{possessive(model)} plans",
+        }
+        _points(axes, comparison, names, pair, style)
+    others = [name for name in near if name not in comparison.named("search")]
+    _points(axes, comparison, others, pair, {"color": figures.GREY, "marker": "D", "label": "Other plans"})
+
+    front = comparison.rows("trade_off", efficient=True)
+    line = front.pivot(index="point", columns="objective", values="value")
+    if len(line):
+        axes.plot(line[first], line[second], ".-", color=figures.INK, label="Searched trade-off")
+    note = (
+        f"Plans within a factor of {NEAR} of the best on either, with 95% intervals. Down and left is better."
+    )
+    blocks.append(Chart(axes, f"{title}, on the agents.", note=note))
+    if len(line):
+        rows = [
+            share_cells(point[SHARES].iloc[0])
+            | {
+                OBJECTIVES[row.objective].title: _value_cell(row)
+                for row in point.itertuples()
+                if row.objective in pair
+            }
+            for _, point in front.groupby("point")
+        ]
+        blocks.append(
+            Table(pd.DataFrame(rows), "The plans of the searched trade-off. None beats another on both.")
+        )
+    return blocks
+
+
+def _points(
+    axes: Axes, comparison: ComparisonTables, names: list[str], pair: tuple[str, str], style: dict
+) -> None:
+    if names:
+        x, y = (comparison.rows("values", objective=name).set_index("plan").loc[names] for name in pair)
+        margins = {"xerr": x["ci95_high"] - x["value"], "yerr": y["ci95_high"] - y["value"]}
+        axes.errorbar(
+            x["value"], y["value"], **margins, linestyle="none", elinewidth=0.6, markersize=5, **style
+        )
+
+
+def _value_cell(row: pd.Series) -> Cell:
+    return Cell(amount(row.objective, row.value), interval(row.objective, row.low, row.high))
+
+
+def _chance_cell(row: pd.Series) -> Cell:
+    return Cell(
+        words.percent(row.outbreak_chance), f"{100 * row.outbreak_low:.0f}–{words.percent(row.outbreak_high)}"
+    )
+
+
+def _supply(comparison: ComparisonTables) -> list[Block]:
+    curve = comparison.rows("supply")
+    if curve.empty:
+        return []
+    objective = curve["objective"].iloc[0]
+    title, x = OBJECTIVES[objective].title, "Supply, as a share of people"
+    value, chance = (
+        figures.panel(title, x, axis_label(objective)),
+        figures.panel("Chance of a large outbreak", x),
+    )
+    low = curve["low"].clip(lower=curve["value"] / 10)
+    figures.band(value, curve["coverage"], curve["value"], low, curve["high"], marker="o")
+    figures.log_if_wide(value.yaxis)
+    columns = (curve[name] for name in ("coverage", "outbreak_chance", "outbreak_low", "outbreak_high"))
+    figures.band(chance, *columns, marker="o")
+    for axis in (value.xaxis, chance.xaxis, chance.yaxis):
+        figures.percent_axis(axis)
+    rows = [
+        {"Supply": words.percent(row.coverage), **share_cells(row[SHARES]), title: _value_cell(row)}
+        for _, row in curve.iterrows()
+    ]
+    note = "Each supply had a short search, so a full comparison there may do a little better."
+    return [
+        Heading("What more vaccine would buy"),
+        Chart([value, chance], "The best result against the supply, with 95% intervals."),
+        Table(pd.DataFrame(rows), "The best plan that was found at each supply.", note),
+    ]
+
+
+def containment_sentence(comparison: ComparisonTables) -> str:
+    """Empty if the comparison did not look."""
+    tried = comparison.rows("containment")
+    if tried.empty:
+        return ""
+    wanted, smallest = f"{100 * comparison.settings['contain']:g}%", tried[tried["smallest"]]
+    if smallest.empty:
+        return f"No supply contains the outbreak with a chance of {wanted}, not even vaccine for everyone."
+    coverage = smallest["coverage"].iloc[0]
+    if not coverage:
+        return f"The outbreak stays small with a chance of at least {wanted} even without vaccine."
+    return (
+        f"Containing the outbreak with a chance of {wanted} takes vaccine for about {coverage:.0%} of people."
+    )
+
+
+def _containment(comparison: ComparisonTables) -> list[Block]:
+    rows = [
+        {
+            "Supply": words.percent(row.coverage),
+            **share_cells(row[SHARES]),
+            "Large outbreak": _chance_cell(row),
+        }
+        for _, row in comparison.rows("containment").iterrows()
+    ]
+    table = Table(
+        pd.DataFrame(rows), "The supplies that were tried, each with its plan for the fewest infections."
+    )
+    return (
+        [Heading("The supply that contains the outbreak"), containment_sentence(comparison), table]
+        if rows
+        else []
+    )
+
+
+def _uncertain_r0(comparison: ComparisonTables) -> list[Block]:
+    futures = comparison.rows("uncertain_r0")
+    if futures.empty:
+        return []
+    objective = futures["objective"].iloc[0]
+    titles = [CRITERIA.get(row.criterion, f"Knowing that R0 is {row.r0:g}") for row in futures.itertuples()]
+    futures = futures.assign(title=titles)
+    plans = futures.drop_duplicates("title").sort_values(
+        "criterion", key=lambda column: column == "foresight", kind="stable"
+    )
+    shares = [{"Plan": row.title, **share_cells(row[SHARES])} for _, row in plans.iterrows()]
+    rows = [
+        {
+            "r0": f"If R0 is {row.r0:g}",
+            "Plan": CRITERIA.get(row.criterion, "With foresight"),
+            OBJECTIVES[objective].title: _value_cell(row),
+            "Regret": Cell(amount(objective, row.regret) if row.criterion in CRITERIA else ""),
+            "Large outbreak": _chance_cell(row),
+        }
+        for _, row in futures.iterrows()
+    ]
+    return [
+        Heading("If R0 is uncertain"),
+        "The values of R0 count as equally likely. A plan’s regret is what it loses against the plan of "
+        "someone who knew R0. Noise can put it below zero.",
+        Table(pd.DataFrame(shares), f"Plans for {OBJECTIVES[objective].aim} over several values of R0."),
+        Table(pd.DataFrame(rows), "How these plans do at each R0, with 95% intervals.", group_by="r0"),
+    ]

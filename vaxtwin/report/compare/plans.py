@@ -1,0 +1,170 @@
+"""The plans side by side, their values on the agents, and what the simple rules cost."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from vaxtwin.report import words
+from vaxtwin.report.compare.advice import chance_in_words
+from vaxtwin.report.compare.tables import ComparisonTables, differs
+from vaxtwin.report.names import AGENTS, AGES, CLEAR_GAIN, MODELS, OBJECTIVES, amount, interval, plan_title
+from vaxtwin.report.page import Block, Cell, Section, Table, Tone
+
+LARGE_LOSS = 0.15
+TESTS_NOTE = (
+    "Every plan ran on the same random numbers, which no search had seen. The p-value is of a paired test "
+    "against the agents’ plan, with Holm’s correction for all plans that were judged. The intervals are "
+    "not corrected."
+)
+
+
+def share_cells(shares: Sequence[float]) -> dict[str, Cell]:
+    return {
+        age: Cell(words.percent(share), bar=share) if share >= 0.005 else Cell("–", tone="quiet")
+        for age, share in zip(AGES, shares, strict=True)
+    }
+
+
+def value_cell(objective: str, value: pd.Series) -> Cell:
+    return Cell(amount(objective, value["value"]), interval(objective, value["ci95_low"], value["ci95_high"]))
+
+
+def regret_tone(value: pd.Series) -> Tone:
+    """Good within the margin, and bad only where the test says that the loss is real."""
+    if value["regret"] <= CLEAR_GAIN:
+        return "good"
+    if not differs(value):
+        return ""
+    return "warn" if value["regret"] <= LARGE_LOSS else "bad"
+
+
+def regret_cell(value: pd.Series) -> Cell:
+    note = "" if differs(value) else "not distinct" if value["difference"] else "same"
+    return Cell(words.change(value["regret"]), note, regret_tone(value))
+
+
+def plans_table(comparison: ComparisonTables) -> Table:
+    rows = [
+        {
+            "aim": f"For {OBJECTIVES[objective].aim}",
+            "Found by": MODELS[model],
+            **share_cells(comparison.shares(f"{model}/{objective}")),
+            "Doses": round(comparison.plans.loc[f"{model}/{objective}", "doses"]),
+        }
+        for objective in comparison.objectives
+        for model in comparison.models
+    ]
+    return Table(pd.DataFrame(rows), "The share of each age group that each plan vaccinates.", group_by="aim")
+
+
+def plans_section(comparison: ComparisonTables) -> Section:
+    models = (
+        "The agents are a simulation of every person, at home, at school and at work. The twin is a set of "
+        "SEIR equations by age, fitted to the agents’ epidemic without vaccine."
+    )
+    if len(comparison.twins) > 1:
+        models += (
+            " The vaccine-aware twin is the same equations, fitted to the agents under several plans as well."
+        )
+    return Section(
+        "The plans", [f"{models} Each model was searched for its best plan.", plans_table(comparison)]
+    )
+
+
+def verdict_columns(objective: str, value: pd.Series, same: bool) -> dict[str, Cell]:
+    """The columns that set one plan against the agents' plan."""
+    if same:
+        return {"Against the agents’ plan": Cell("same plan", tone="quiet"), "p": Cell("")}
+    best = value["value"] - value["difference"]
+    low, high = (value[end] / best if best else math.nan for end in ("difference_low", "difference_high"))
+    bounds = f"{words.change(low)} to {words.change(high)}" if high > low else ""
+    return {
+        "Against the agents’ plan": Cell(words.change(value["regret"]), bounds, regret_tone(value)),
+        "p": Cell(words.p_value(value["p_holm"]), "" if differs(value) else "not distinct"),
+    }
+
+
+def values_section(comparison: ComparisonTables) -> Section:
+    rows = []
+    for objective in comparison.objectives:
+        for model in comparison.models:
+            name = f"{model}/{objective}"
+            value = comparison.judged(name, objective)
+            verdict = verdict_columns(objective, value, comparison.same_plan(name, f"{AGENTS}/{objective}"))
+            rows.append(
+                {
+                    "objective": OBJECTIVES[objective].title,
+                    "Found by": MODELS[model],
+                    "On the agents": value_cell(objective, value),
+                    **(dict.fromkeys(verdict, Cell("")) if model == AGENTS else verdict),
+                    "Runs": int(comparison.plans.loc[name, "replicates"]),
+                }
+            )
+    caption = "Each plan on its own objective: the mean over the runs, and its 95% interval. Lower is better."
+    blocks: list[Block] = [Table(pd.DataFrame(rows), caption, TESTS_NOTE, group_by="objective")]
+    capped = int(comparison.plans["capped"].sum())
+    if capped:
+        blocks.append(
+            f"For {capped} of {len(comparison.plans)} plans, the cap on runs was reached before every "
+            "interval was as narrow as ±5%. More effort, or a fixed number of replicates, narrows them."
+        )
+    return Section("How they do on the agents", blocks)
+
+
+def rules_section(comparison: ComparisonTables) -> Section:
+    names = comparison.named("baseline", "rule", "given")
+    shares = [
+        {"Plan": plan_title(name), **share_cells(comparison.shares(name)), "Doses": round(plan["doses"])}
+        for name, plan in comparison.plans.loc[names].iterrows()
+        if not math.isnan(comparison.shares(name)[0]) and plan["doses"]
+    ]
+    losses = [
+        {
+            "Plan": plan_title(name),
+            **{OBJECTIVES[o].title: regret_cell(comparison.judged(name, o)) for o in comparison.objectives},
+        }
+        for name in names
+    ]
+    blocks: list[Block] = [
+        "A rule needs no search. Pro rata gives every age the same share; the others fill whole age groups "
+        "in some order until the supply is gone.",
+        Table(
+            pd.DataFrame(losses),
+            "How much more each plan gives than the agents’ plan for that objective.",
+            f"Green: at most {CLEAR_GAIN:.0%} worse. Amber: up to {LARGE_LOSS:.0%} worse. Red: more. "
+            "“Not distinct” marks a difference that may be chance.",
+        ),
+    ]
+    if shares:
+        blocks.append(Table(pd.DataFrame(shares), "Whom these plans vaccinate."))
+    return Section("What simple rules cost", blocks)
+
+
+def all_objectives_table(comparison: ComparisonTables) -> Table:
+    rows = []
+    for name, plan in comparison.plans.iterrows():
+        model, _, goal = str(name).partition("/")
+        searched = plan["kind"] == "search"
+        rows.append(
+            {
+                "group": f"Found by the {MODELS[model].lower()}" if searched else "Other plans",
+                "Plan": f"For {OBJECTIVES[goal].noun}" if searched else plan_title(name),
+                **{
+                    OBJECTIVES[o].title: value_cell(o, comparison.judged(name, o))
+                    for o in comparison.judged_on
+                },
+                "Large outbreak": chance_cell(comparison, name),
+            }
+        )
+    note = (
+        "Small print gives 95% intervals. An outbreak is large if it infects more than 5% of people. If that "
+        "happened in hardly any run, or in nearly all, the chance is given as the bound of its interval."
+    )
+    return Table(pd.DataFrame(rows), "Every plan on every objective, on the agents.", note, group_by="group")
+
+
+def chance_cell(comparison: ComparisonTables, plan: str) -> Cell:
+    text = chance_in_words(comparison, plan)
+    low, high = comparison.plans.loc[plan, ["outbreak_low", "outbreak_high"]]
+    return Cell(text, "" if text[0].isalpha() else f"{words.percent(low)} to {words.percent(high)}")

@@ -1,0 +1,126 @@
+"""How far the twins can be trusted: their promises, their fit, and their error on unseen plans."""
+
+import numpy as np
+import pandas as pd
+
+from vaxtwin.report import figures, words
+from vaxtwin.report.compare.course import MODEL_LINES, last_busy_day
+from vaxtwin.report.compare.plans import share_cells
+from vaxtwin.report.compare.tables import ComparisonTables
+from vaxtwin.report.names import AGENTS, AGES, AWARE_TWIN, MODELS, OBJECTIVES, SHARES, TWIN, amount
+from vaxtwin.report.page import Block, Cell, Chart, Heading, Section, Table
+from vaxtwin.scenario.value import AGE_GROUPS
+
+
+def promises_section(comparison: ComparisonTables) -> Section:
+    rows = []
+    for twin in comparison.twins:
+        for objective in comparison.objectives:
+            promised, value = comparison.judged(f"{twin}/{objective}", objective)[["promised", "value"]]
+            rows.append(
+                {
+                    "twin": MODELS[twin],
+                    "Its plan for": OBJECTIVES[objective].title,
+                    "Promised": amount(objective, promised),
+                    "Delivered": amount(objective, value),
+                    "Error": words.change(promised / value - 1) if value else words.MISSING,
+                }
+            )
+    return Section(
+        "Promised and delivered",
+        [
+            "A twin mixes each age group evenly, while the agents meet the same classmates and housemates "
+            "every day. So a twin that fits the epidemic without vaccine can still misjudge what a plan "
+            "will do.",
+            Table(
+                pd.DataFrame(rows),
+                "What each twin predicted for its own plan, beside what the plan gave on the agents.",
+                "A negative error is a promise that was too good.",
+                group_by="twin",
+            ),
+            *_held_out(comparison),
+        ],
+    )
+
+
+def _held_out(comparison: ComparisonTables) -> list[Block]:
+    checks = comparison.rows("twin_checks", model=AWARE_TWIN, held_out=True)
+    if checks.empty:
+        return []
+    rows = [
+        share_cells(shares)
+        | {OBJECTIVES[row.objective].title: Cell(words.change(row.error)) for row in plan.itertuples()}
+        for shares, plan in checks.groupby(SHARES, sort=False)
+    ]
+    errors = checks["error"].abs().groupby(checks["objective"], sort=False).mean()
+    means = words.listed(
+        f"{words.percent(error)} for {OBJECTIVES[name].noun}" for name, error in errors.items()
+    )
+    return [
+        Heading("The vaccine-aware twin on plans that it was not fitted to"),
+        f"Its mean error on {len(rows)} such plans is {means}. Part of that is the noise of the agents’ "
+        "runs.",
+        Table(pd.DataFrame(rows), "Held-out plans, and the twin’s error on each objective."),
+    ]
+
+
+def fit_chart(comparison: ComparisonTables, caption: str) -> Chart:
+    cases = {
+        model: comparison.rows("fit", model=model).pivot(index="day", columns="age_group", values="cases")
+        for model in comparison.models
+    }
+    end = last_busy_day([table.sum(axis=1) for table in cases.values()])
+    panels = []
+    for title, ages in [
+        ("Everyone", AGE_GROUPS),
+        *((f"Ages {a}", [g]) for a, g in zip(AGES, AGE_GROUPS, strict=True)),
+    ]:
+        axes = figures.panel(title, "Day", "Cases so far", size=figures.SMALL_PANEL_INCHES)
+        for model, table in cases.items():
+            axes.plot(
+                table[list(ages)].sum(axis=1).cumsum().loc[:end], label=MODELS[model], **MODEL_LINES[model]
+            )
+        axes.set_ylim(bottom=0)
+        panels.append(axes)
+    return Chart(panels, caption, "Cumulative cases by day in the agents and in each twin, without vaccine.")
+
+
+def attack_rate_table(comparison: ComparisonTables, caption: str) -> Table:
+    rows, peaks = [], comparison.rows("models").set_index("model")["peak_day"]
+    for model in comparison.models:
+        ages = comparison.rows("attack_rates", model=model)
+        cells = [
+            Cell(
+                words.percent(age.attack_rate, 1),
+                "" if model == AGENTS else f"χ² {words.number(age.chi_square, 2)}",
+            )
+            for age in ages.itertuples()
+        ]
+        everyone = words.percent(np.average(ages["attack_rate"], weights=ages["people"]), 1)
+        rows.append(
+            {
+                "Model": MODELS[model],
+                **dict(zip(AGES, cells, strict=True)),
+                "All": everyone,
+                "Peak day": int(peaks[model]),
+            }
+        )
+    return Table(pd.DataFrame(rows), caption, "χ² is Pearson’s, over the daily new cases of that age.")
+
+
+def fit_section(comparison: ComparisonTables) -> Section:
+    gain = comparison.rows("models", model=TWIN)["mads_gain"].iloc[0]
+    text = (
+        "The twin is fitted to the agents’ mean daily cases by age, for the least largest χ² of the five "
+        f"ages. Least squares did the first part, and MADS lowered it by a further {words.percent(gain, 1)}."
+    )
+    if AWARE_TWIN in comparison.models:
+        text += " The vaccine-aware twin gives up some of this fit to be right about plans."
+    return Section(
+        "The twins’ fit",
+        [
+            text,
+            fit_chart(comparison, "Cases so far without vaccine, by age."),
+            attack_rate_table(comparison, "The share of each age group that falls ill without vaccine."),
+        ],
+    )

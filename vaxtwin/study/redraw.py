@@ -1,0 +1,60 @@
+"""Drawing a results folder's report again. Nothing is simulated."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from vaxtwin.formats.text import read_text
+from vaxtwin.formats.writing import read_csv
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.study.folder import REPORT_FILE, read_run
+
+
+def _comparison(folder: Path, path: Path) -> Path:
+    from vaxtwin.study.comparison import read_comparison
+
+    return read_comparison(folder).report(path)
+
+
+def _study(folder: Path, path: Path) -> Path:
+    from vaxtwin.study.sweep_results import SweepResults
+
+    return SweepResults.load(folder).report(path)
+
+
+def _observed(folder: Path, path: Path) -> Path:
+    from vaxtwin.report.observed import observed_page
+    from vaxtwin.study.observed import COUNTS_FILE, SUMMARY_FILE
+
+    counts = read_csv(folder / COUNTS_FILE, text=["age_group"])
+    return observed_page(counts, json.loads(read_text(folder / SUMMARY_FILE))).write(path)
+
+
+def _any_other(folder: Path, path: Path) -> Path:
+    from vaxtwin.report.plain import plain_page
+
+    record = read_run(folder)
+    files = [file for file in sorted(folder.glob("*.csv")) if file.name in record["files"]]
+    return plain_page(record, {file.stem: read_csv(file) for file in files}).write(path)
+
+
+REPORTS: dict[str, Callable[[Path, Path], Path]] = {
+    "compare": _comparison,
+    "study": _study,
+    "calibrate-observed": _observed,
+}
+"""By the command that wrote the folder. Any other gets its summary and tables as they are."""
+
+
+def redraw(folder: Path, path: Path | None = None) -> Path:
+    """Write the report to `path`, or into the folder."""
+    draw = REPORTS.get(str(read_run(folder)["command"]), _any_other)
+    try:
+        return draw(folder, path or folder / REPORT_FILE)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{folder}: its files do not fit together, as if one was edited or cut off "
+            f"({type(error).__name__}: {error!s:.80}). Restore them, or make the results again."
+        ) from error
