@@ -34,6 +34,7 @@ from vaxtwin.study.compare import compare, load_comparison
 from vaxtwin.study.find_plan import FoundPlan, find_plan
 from vaxtwin.study.models import build_model
 from vaxtwin.study.observed import ObservedFit, fit_observed
+from vaxtwin.study.outbreak import Outbreak, trace
 from vaxtwin.study.runs import Runs
 from vaxtwin.study.simulate import simulate
 from vaxtwin.study.sweep import sweep
@@ -59,6 +60,7 @@ __all__ = [
     "Model",
     "Network",
     "ObservedFit",
+    "Outbreak",
     "Outcome",
     "PlanSpace",
     "PriorImmunity",
@@ -94,5 +96,6 @@ __all__ = [
     "smallest_supply",
     "supply_curve",
     "sweep",
+    "trace",
     "trade_off",
 ]

@@ -44,13 +44,19 @@ class FluteConfig:
     settings: Settings
     """The values by FluTE's keys, which name the output files and which the summary repeats."""
 
+    @property
+    def population_name(self) -> str:
+        """As the configuration spells it, unless the scenario has been given another population."""
+        name, population = self.settings["datafile"], self.scenario.population
+        return name if Path(population).name == Path(name).name else population
+
 
 def read_flute_config(path: str | Path, *, population_folders: Sequence[Path] = ()) -> FluteConfig:
     """Translate a configuration, with a warning for each line that can have no effect.
 
     Its population is looked up beside it, in the current folder, in `population_folders`, and then by name.
     """
-    settings = read_settings(Path(path))
+    settings = read_settings(Path(path).expanduser())
     _check_whole(settings)
     scenario = _scenario(settings, _population(settings, population_folders))
     for line, reason in sorted(dict(idle_lines(settings, scenario)).items()):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from vaxtwin.formats.text import read_text
 from vaxtwin.scenario.disease import R0_AT_ZERO_BETA
 from vaxtwin.scenario.errors import InputError, suggest
-from vaxtwin.scenario.limits import MAX_DAYS, MAX_PEOPLE, MAX_VACCINES
+from vaxtwin.scenario.limits import MAX_DAYS, MAX_PEOPLE, MAX_SETTINGS_BYTES, MAX_VACCINES
 from vaxtwin.scenario.vaccines import Vaccine
 from vaxtwin.scenario.value import AGES
 
@@ -187,7 +187,7 @@ class Settings:
 
 def read_settings(path: Path) -> Settings:
     lines = {}
-    for number, text in enumerate(read_text(path).splitlines(), start=1):
+    for number, text in enumerate(read_text(path, limit=MAX_SETTINGS_BYTES).split("\n"), start=1):
         if words := text.partition("#")[0].strip().split(maxsplit=1):
             try:
                 line = _parse_line(number, *words)

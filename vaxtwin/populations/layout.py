@@ -26,6 +26,12 @@ DAYCARE = 5  # to 8: one a neighborhood
 PLAYGROUP = 9
 WORKER = 10
 ROLES = 11
+ROLE_NAMES = (
+    *("none", "high school", "middle school"),
+    *("elementary school",) * 2,
+    *("daycare",) * NEIGHBORHOODS,
+    *("playgroup", "worker"),
+)
 
 NO_PLACE = 0  # a place without members, for those with no role
 

@@ -114,7 +114,6 @@ class Programme:
         self.stock = [vaccine.starting_stock for vaccine in scenario.vaccines]
         self.rank = categories.rank(policy.ranks)
         self.later_rank = categories.rank(policy.later_ranks or policy.ranks)
-        self.rank_at_first_dose = np.full(people.count, NO_RANK)
         self.allowed = [~self._barred(vaccine, categories) for vaccine in scenario.vaccines]
         self.opened = np.zeros(people.count, bool)
         self.left_out = np.zeros(people.count, bool)
@@ -134,11 +133,14 @@ class Programme:
     def _vaccinate_beforehand(self) -> None:
         doses = self.doses
         for number in range(len(self.stock)):
-            self._serve(LONG_AGO, number, self.willing & self._may_start(number), np.inf)
-            if self.policy.before == "full":
-                self._serve(
-                    LONG_AGO, number, (doses.vaccine == number) & (doses.boost_gap(number) > 0), np.inf
-                )
+            needs_two = (doses.boost_gap(number) > 0) & (self.policy.before == "full")
+            for person in self._line_up(self.willing & self._may_start(number)):
+                given = min(1 + needs_two[person], self.stock[number])
+                self.stock[number] -= given
+                if given > 0:
+                    doses.vaccine[person], doses.first[person] = number, LONG_AGO
+                if given > 1:
+                    doses.second[person] = LONG_AGO
 
     def _may_start(self, number: int) -> Array:
         return (self.doses.vaccine == NO_VACCINE) & self.allowed[number] & (self.rank != NO_RANK)
@@ -166,18 +168,14 @@ class Programme:
                 & (gap > 0)
                 & (doses.first + gap <= evening)
             )
-            room -= self._serve(evening, number, queueing & (self._may_start(number) | due), room)
+            line = self._line_up(queueing & (self._may_start(number) | due))
+            served = line[: int(min(line.size, room, self.stock[number]))]
+            doses.first[served[~due[served]]] = doses.second[served[due[served]]] = evening
+            doses.vaccine[served] = number
+            self.stock[number] -= served.size
+            room -= served.size
 
-    def _serve(self, evening: int, number: int, waiting: Array, room: float) -> int:
-        """Give the next dose to as many as can have it, by rank and at random within a rank."""
-        doses = self.doses
-        rank = np.where(self.rank == NO_RANK, self.rank_at_first_dose, self.rank)
+    def _line_up(self, waiting: Array) -> Array:
+        """By rank, and at random within a rank. A boost for someone who has lost their rank comes last."""
         line = self.random.permutation(np.flatnonzero(waiting))
-        line = line[np.argsort(rank[line], kind="stable")]
-        served = line[: int(min(line.size, room, self.stock[number]))]
-        new = doses.vaccine[served] == NO_VACCINE
-        doses.first[served[new]], doses.second[served[~new]] = evening, evening
-        doses.vaccine[served] = number
-        self.rank_at_first_dose[served[new]] = rank[served[new]]
-        self.stock[number] -= served.size
-        return served.size
+        return line[np.argsort(self.rank[line], kind="stable")]
