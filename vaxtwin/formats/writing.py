@@ -61,11 +61,15 @@ def read_csv(path: PathLike, *, text: Collection[str] = ()) -> "pd.DataFrame":
     import pandas as pd
 
     try:
-        frame = pd.read_csv(io.BytesIO(read_bytes(path)), dtype=object, na_filter=False, skip_blank_lines=False)
+        frame = pd.read_csv(
+            io.BytesIO(read_bytes(path)), dtype=object, na_filter=False, skip_blank_lines=False
+        )
     except (pd.errors.ParserError, pd.errors.EmptyDataError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: is not the table that vaxtwin wrote ({error}). Restore it.") from None
     columns = {unguard(name): column for name, column in frame.items()}
-    return pd.DataFrame({name: cells.map(unguard) if name in text else _typed(cells) for name, cells in columns.items()})
+    return pd.DataFrame(
+        {name: cells.map(unguard) if name in text else _typed(cells) for name, cells in columns.items()}
+    )
 
 
 def _typed(cells: "pd.Series") -> "pd.Series":

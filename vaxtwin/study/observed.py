@@ -1,6 +1,7 @@
 """Fitting a scenario to observed case counts, and the result that users get."""
 
 import hashlib
+import json
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -12,8 +13,8 @@ import numpy as np
 
 from vaxtwin.formats.cases import Cases, read_cases
 from vaxtwin.formats.scenario_file import scenario_text
-from vaxtwin.formats.text import PathLike
-from vaxtwin.formats.writing import write_csv, write_json, write_whole
+from vaxtwin.formats.text import PathLike, read_text
+from vaxtwin.formats.writing import read_csv, write_csv, write_json, write_whole
 from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Progress, no_progress
 from vaxtwin.scenario.scenario import Scenario
@@ -50,6 +51,7 @@ class ObservedFit:
     """How many people the counts are from."""
     _fit: "WaveFit"
     _population: int
+    folder: Path | None = None
 
     @property
     def r0(self) -> "Estimate":
@@ -94,7 +96,11 @@ class ObservedFit:
         if not fit.has_wave:
             yield "No wave stands out from the noise, so nothing is identified. Choose a window around one wave."
             return
-        more = "Counts from both sides of the peak would help." if fit.counted < MOST else "It needs more counts."
+        more = (
+            "Counts from both sides of the peak would help."
+            if fit.counted < MOST
+            else "It needs more counts."
+        )
         if not fit.r0.identified:
             yield f"R0 is not identified. {more} Until then, compare plans at both ends of its interval."
         for name, estimate in (("start", fit.start), ("reporting share", fit.share)):
@@ -179,14 +185,15 @@ def fit_observed(
     background: bool = True,
     workers: int | None = None,
     scheduler: Any = None,
-    out: PathLike | None = None,
+    out: PathLike | bool | None = None,
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> ObservedFit:
     """Fit R0, the start and the reporting share to a file of counts, or to what `read_cases` made of one.
 
     `model` is "abm" or "ode". `people` is how many the counts are from, if not the scenario's population.
-    `background` allows for other illness. With `out`, the fitted scenario and a report are written there.
+    `background` allows for other illness. With `out`, the fitted scenario and a report are written there;
+    True stands for a new folder under `results`.
     """
     from vaxtwin.calibrate.observed import check_counts, fit_wave
     from vaxtwin.calibrate.waves import Waves
@@ -201,13 +208,14 @@ def fit_observed(
     with ExitStack() as stack:
         settings = {"model": model, "people": people, "background": background, "counts": _describe(cases)}
         run = Run(COMMAND, scenario, settings)
-        folder = (
-            None if out is None else stack.enter_context(results_folder(Path(out), run, overwrite=overwrite))
-        )
+        path = None if out is True or not out else Path(out)
+        folder = stack.enter_context(results_folder(path, run, overwrite=overwrite)) if out else None
         waves = Waves(scenario, model, stack.enter_context(open_runner(workers, scheduler)), progress)
         found, size = fit_wave(cases, waves, background=background), len(waves.population)
         fitted = scenario.replace(r0=round(found.r0.value, 3), beta=None)
-        fit = ObservedFit(fitted, cases, model, int(people or size), found, size)
+        fit = ObservedFit(
+            fitted, cases, model, int(people or size), found, size, folder.path if folder else None
+        )
         if folder:
             _store(fit, folder)
     return fit
@@ -231,3 +239,11 @@ def _store(fit: ObservedFit, folder: Folder) -> None:
     write_csv(folder.draft / COUNTS_FILE, fit.counts)
     write_json(folder.draft / SUMMARY_FILE, fit.summary())
     fit.report(folder.draft / REPORT_FILE)
+
+
+def redraw_observed(folder: Path, path: Path) -> Path:
+    """Write a stored fit's page again."""
+    from vaxtwin.report.observed import observed_page
+
+    summary = json.loads(read_text(folder / SUMMARY_FILE))
+    return observed_page(read_csv(folder / COUNTS_FILE, text=["age_group"]), summary).write(path)
