@@ -15,6 +15,7 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from vaxtwin.machine import cache
@@ -59,7 +60,8 @@ class _KernelCache(NullCache):
         stored = cache.load(self._entry(sig, target_context))
         if stored is None:
             return None
-        target_context.refresh()
+        # Machine code needs the runtime alone. Loading the compiler and scipy with it takes half a second.
+        rtsys.initialize(target_context)
         return CompileResult._rebuild(target_context, *pickle.loads(stored))
 
     def save_overload(self, sig: Any, data: CompileResult) -> None:

@@ -116,8 +116,11 @@ def results_folder(out: str | Path | None, run: Run, *, overwrite: bool = False)
 @contextmanager
 def claim_folder(out: str | Path | None, run: Run, *, overwrite: bool = False) -> Iterator[Folder]:
     """Lock a folder that is new, or holds this run's results, or may be overwritten."""
-    folder = Folder(_default_path(run, overwrite) if out is None else Path(out).expanduser(), run)
-    with _locked(folder.path):
+    with ExitStack() as claims:
+        if out is None:
+            folder = Folder(_claim_default(run, overwrite, claims), run)
+        else:
+            folder = Folder(claims.enter_context(_locked(Path(out).expanduser())), run)
         obstacle = None if overwrite else _obstacle(folder.path, run)
         if obstacle:
             raise InputError(f"{folder.path}: {obstacle}. Choose another folder, or add --overwrite.")
@@ -201,21 +204,25 @@ def _obstacle(path: Path, run: Run) -> str | None:
     return f"holds files that results could replace, such as {at_risk[0]}" if at_risk else None
 
 
-def _default_path(run: Run, overwrite: bool) -> Path:
-    """`results/COMMAND`, or `COMMAND-2` and so on where that holds other results."""
-    if overwrite:
-        return DEFAULT_PARENT / run.command
-    for earlier in sorted(DEFAULT_PARENT.glob(f"{run.command}*")):
-        if holds(earlier, run):
-            return earlier
-    names = itertools.chain([run.command], (f"{run.command}-{number}" for number in itertools.count(2)))
-    return next(
-        path for name in names if not (path := DEFAULT_PARENT / name).is_file() and not _obstacle(path, run)
-    )
+def _claim_default(run: Run, overwrite: bool, claims: ExitStack) -> Path:
+    """`results/COMMAND`, or `COMMAND-2` and so on where that holds other results or is about to."""
+    earlier = [path for path in sorted(DEFAULT_PARENT.glob(f"{run.command}*")) if holds(path, run)]
+    if earlier or overwrite:
+        return claims.enter_context(_locked(earlier[0] if earlier else DEFAULT_PARENT / run.command))
+    for number in itertools.count(1):
+        path = DEFAULT_PARENT / (run.command if number == 1 else f"{run.command}-{number}")
+        if not path.is_file() and not _obstacle(path, run):
+            with suppress(_BusyError):
+                return claims.enter_context(_locked(path))
+    raise AssertionError
+
+
+class _BusyError(InputError):
+    """Another process has the folder."""
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def _locked(path: Path) -> Iterator[Path]:
     """Make and lock a folder. Folders made here are removed again if they stay empty."""
     lock = FileLock(path / LOCK, blocking=False)
     try:
@@ -223,14 +230,14 @@ def _locked(path: Path) -> Iterator[None]:
         path.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise InputError(
+        raise _BusyError(
             f"{path}: another run is writing there. Wait for it, or choose another folder."
         ) from None
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"{path}: cannot hold results: {cause}. Choose another folder.") from None
     try:
-        yield
+        yield path
     finally:
         with suppress(OSError):
             (path / LOCK).unlink()
