@@ -86,7 +86,7 @@ def test_what_cannot_fit_in_memory_is_refused_before_it_runs(monkeypatch, runs):
     ("arguments", "unwanted"),
     [
         ("--help", "numpy numba rich"),
-        ("simulate --population village --replicates 1 --json", "pandas matplotlib distributed scipy.linalg"),
+        ("simulate --population village --replicates 1 --json", "pandas matplotlib distributed scipy.stats"),
     ],
 )
 def test_quick_commands_leave_heavy_libraries_alone(arguments, unwanted, runs):

@@ -60,7 +60,7 @@ class _KernelCache(NullCache):
         stored = cache.load(self._entry(sig, target_context))
         if stored is None:
             return None
-        # Machine code needs the runtime alone. Loading the compiler and scipy with it takes half a second.
+        # Machine code needs the runtime alone. Loading the compiler too would slow every start.
         rtsys.initialize(target_context)
         return CompileResult._rebuild(target_context, *pickle.loads(stored))
 
