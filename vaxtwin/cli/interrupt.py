@@ -1,13 +1,14 @@
 """Ctrl-C ends the process soon, even when compiled code never looks up."""
 
-import os
 import signal
 import socket
 import threading
 import time
 
+from vaxtwin.machine.leaving import leave_now
+
 INTERRUPTED = 130
-GRACE_SECONDS = 1.2
+GRACE_SECONDS = 1.0
 
 
 def enforce_ctrl_c() -> None:
@@ -24,6 +25,6 @@ def enforce_ctrl_c() -> None:
         while signal.SIGINT not in reader.recv(64):
             pass
         time.sleep(GRACE_SECONDS)
-        os._exit(INTERRUPTED)
+        leave_now(INTERRUPTED)
 
     threading.Thread(target=leave_after_grace, name="ctrl-c", daemon=True).start()

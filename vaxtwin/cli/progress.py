@@ -9,6 +9,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from vaxtwin.cli.output import tell
+from vaxtwin.machine.leaving import tidied_by
 
 if TYPE_CHECKING:
     from rich.progress import TaskID
@@ -25,7 +26,8 @@ def show_progress() -> Iterator["Progress"]:
         yield _Lines()
         return
     bars = _Bars()
-    with bars.display:
+    with tidied_by(bars.display.stop):  # which gives the terminal its cursor back
+        bars.display.start()
         yield bars
 
 

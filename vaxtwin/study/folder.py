@@ -14,8 +14,7 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cached_property
-from glob import escape
+from functools import cached_property, partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -25,7 +24,9 @@ from filelock import FileLock, Timeout
 from vaxtwin import __version__
 from vaxtwin.formats.text import read_text
 from vaxtwin.formats.writing import checksum, write_json
+from vaxtwin.machine.leaving import tidied_by
 from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.population import BUILT_IN
 from vaxtwin.scenario.scenario import Scenario
 
 FORMAT = 1
@@ -124,12 +125,11 @@ def claim_folder(out: str | Path | None, run: Run, *, overwrite: bool = False) -
         obstacle = None if overwrite else _obstacle(folder.path, run)
         if obstacle:
             raise InputError(f"{folder.path}: {obstacle}. Choose another folder, or add --overwrite.")
-        shutil.rmtree(folder.draft, ignore_errors=True)  # left by a run that was killed
-        try:
+        remove_draft = partial(shutil.rmtree, folder.draft, ignore_errors=True)
+        remove_draft()  # of a run that was killed
+        with tidied_by(remove_draft):
             folder.draft.mkdir()
             yield folder
-        finally:
-            shutil.rmtree(folder.draft, ignore_errors=True)
 
 
 def read_run(folder: str | Path) -> dict[str, Any]:
@@ -157,11 +157,12 @@ def holds(path: Path, run: Run) -> bool:
 
 def input_checksums(scenario: Scenario) -> dict[str, str]:
     """The SHA-256 of the population's files, and of every file that another value of the scenario names."""
+    from vaxtwin.populations.source import find_source
+
     paths: list[Path] = []
-    if isinstance(scenario.population, str):
-        prefix = Path(scenario.population.removesuffix("-tracts.dat")).expanduser()
-        for table in ("tracts", "employment", "wf", "wf-*"):
-            paths += prefix.parent.glob(f"{escape(prefix.name)}-{table}.dat")
+    if scenario.population not in BUILT_IN:
+        with suppress(InputError):
+            paths += find_source(scenario.population).files
     if scenario.sir and isinstance(scenario.sir.contacts, str):  # which may be a folder
         paths += Path(scenario.sir.contacts).expanduser().glob("*")
     paths += [Path(text).expanduser() for text in _texts(scenario.model_dump(exclude={"name"}))]
@@ -236,15 +237,17 @@ def _locked(path: Path) -> Iterator[Path]:
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"{path}: cannot hold results: {cause}. Choose another folder.") from None
-    try:
-        yield path
-    finally:
+
+    def release() -> None:
         with suppress(OSError):
             (path / LOCK).unlink()
         lock.release()
         with suppress(OSError):
             for folder in made:
                 folder.rmdir()
+
+    with tidied_by(release):
+        yield path
 
 
 def _move_back(source: Path, target: Path) -> None:
