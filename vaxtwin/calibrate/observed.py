@@ -129,8 +129,8 @@ def check_counts(observed: Cases) -> None:
         )
     if observed.days > RUN_DAYS:
         raise InputError(
-            f"{observed.source}: spans {observed.days:,} days, and a fit takes one wave of at most {RUN_DAYS}. "
-            "Choose it with --from and --to."
+            f"{observed.source}: spans {observed.days:,} days, and a fit takes at most {RUN_DAYS}. "
+            "Choose one wave with --from and --to."
         )
     if not np.nansum(observed.counts):
         raise InputError(f"{observed.source}: every count is 0. Choose another window or column.")

@@ -5,6 +5,7 @@ import inspect
 import textwrap
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -27,7 +28,12 @@ format = {FORMAT}
 
 
 def scenario_template() -> str:
-    return PREAMBLE + "\n".join(_table(Scenario, "")) + "\n"
+    lines = []
+    for heading, about, keys in sections():
+        lines += ["", "", *_comment(about), f"#{heading}"] if heading else []
+        for key, field, note in keys:
+            lines += _key(key, field, note, is_set=not heading and key in SET_FROM_THE_START)
+    return PREAMBLE + "\n".join(lines) + "\n"
 
 
 def field_notes(kind: type[BaseModel]) -> dict[str, str]:
@@ -54,20 +60,32 @@ def describe(field: FieldInfo) -> str:
     return f"{takes.replace('a list', nested)}; each {wording.accepted(field, depth, brief=True)}"
 
 
-def _table(kind: type[BaseModel], prefix: str) -> Iterator[str]:
-    notes, tables = field_notes(kind), []
+class Section(NamedTuple):
+    """One table of a scenario file."""
+
+    heading: str
+    about: str
+    keys: list[tuple[str, FieldInfo, str]]
+    """Each key's name, field and note."""
+
+
+def sections(
+    kind: type[BaseModel] = Scenario, name: str = "", heading: str = "", note: str = ""
+) -> Iterator[Section]:
+    """A value's own table, and then those within it."""
+    notes, keys, within = field_notes(kind), [], []
     for key, field in kind.model_fields.items():
-        note = notes.get(key, "")
         inner = wording.table_type(field) or wording.table_type(field, 1)
-        if inner is None or str in wording.parts(field, 0):
-            yield from _key(key, field, note, is_set=not prefix and key in SET_FROM_THE_START)
+        is_key = inner is None or str in wording.parts(field, 0)
+        if is_key:
+            keys.append((key, field, notes.get(key, "")))
         if inner is not None:
-            heading = f"[{prefix}{key}]" if wording.table_type(field) else f"[[{prefix}{key}]]"
-            about = (inspect.getdoc(inner) or "").partition("\n\n")[0]
-            if str in wording.parts(field, 0):
-                note = f"Stands in place of the key `{key}` above."
-            tables += ["", "", *_comment(f"{about} {note}"), f"#{heading}", *_table(inner, f"{prefix}{key}.")]
-    yield from tables
+            path = f"{name}.{key}".lstrip(".")
+            more = f"It takes the place of the key `{key}`." if is_key else notes.get(key, "")
+            within += sections(inner, path, f"[{path}]" if wording.table_type(field) else f"[[{path}]]", more)
+    about = " ".join([*(inspect.getdoc(kind) or "").partition("\n\n")[0].split(), *note.split()])
+    yield Section(heading, about, keys)
+    yield from within
 
 
 def _key(key: str, field: FieldInfo, note: str, is_set: bool) -> list[str]:

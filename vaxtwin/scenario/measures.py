@@ -38,18 +38,21 @@ class Isolation(Value):
     """Cases go home at the end of the day after onset, at the latest."""
 
     compliance: Share
+    """Share of cases that do so."""
 
 
 class LiberalLeave(Value):
     """Isolation for employed cases."""
 
     compliance: Share
+    """Share of them that do so."""
 
 
 class Quarantine(Value):
     """The housemates of an ascertained case stay at home."""
 
     compliance: Share
+    """Share of housemates that do so."""
     days: Day = 7
 
 
@@ -81,8 +84,11 @@ class Antivirals(Value):
     daily_courses: Count | None = None
     """Most courses handed out in a day."""
     against_infection: Share = 0.3
+    """Efficacy against becoming infected."""
     against_infecting: Share = 0.62
+    """Efficacy against infecting others."""
     against_illness: Share = 0.6
+    """Efficacy against becoming a case, once infected."""
     pills: Annotated[Day, Field(ge=2)] = 10
     """Pills in a course: two a day treat a case, one a day protects a housemate."""
     stop_share: Share = 0.05

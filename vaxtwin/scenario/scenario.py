@@ -30,6 +30,7 @@ class Scenario(Value):
     """The defaults are the base case of Dalgıç et al. 2017, on the built-in city."""
 
     name: str = ""
+    """A title for reports."""
     population: Annotated[FileName | Region, AfterValidator(check_population)] = "city"
     """city, city:PEOPLE, town, village, a table of areas, or FluTE's files up to `-tracts.dat`."""
     population_seed: Seed = 0
@@ -37,8 +38,10 @@ class Scenario(Value):
     seed: Seed = 0
     """Draws the epidemics and the searches."""
     days: Annotated[Day, Field(ge=1)] = 365
+    """The length of a run."""
 
     r0: Annotated[float, Field(gt=0, le=MAX_R0), Number] = 1.6
+    """The basic reproduction number."""
     r0_method: Literal["auto", "line", "measured"] = "auto"
     """How R0 sets the agents' beta: by FluTE's line, by measuring, or by the line wherever it holds."""
     beta: Annotated[Amount, Field(le=10)] | None = None

@@ -30,8 +30,11 @@ class Vaccine(Value):
     """One vaccine: what it does, who may have it, and how much there is."""
 
     against_infection: Share = 0.4
+    """Efficacy against becoming infected."""
     against_infecting: Share = 0.4
+    """Efficacy against infecting others."""
     against_illness: Share = 0.67
+    """Efficacy against becoming a case, once infected."""
     efficacy_by_age: SharesByAge = (1, 1, 1, 1, 0.6)
     """Multiplies all three efficacies."""
     buildup: Annotated[tuple[Share, ...], Field(min_length=1, max_length=MAX_DAYS)] = (
@@ -46,7 +49,9 @@ class Vaccine(Value):
     barred_by_age: SharesByAge = (0, 0, 0, 0, 0)
     """Share of each age group that may not have this vaccine."""
     barred_infants: Share = 0
+    """Share of infants under six months that may not have it."""
     barred_pregnant: bool = False
+    """Whether the pregnant may not have it."""
     stock: Count | None = None
     """Doses at the start. If not given: none when there is production, else unlimited."""
     production: Annotated[tuple[Count, ...], Field(max_length=MAX_DAYS)] = ()
@@ -89,7 +94,9 @@ class RiskGroups(Value):
     essential_workers: Share = 0
     """Share of the employed."""
     pregnant: SharesByAge = (0, 0, 0, 0, 0)
+    """Share of each age group."""
     high_risk: SharesByAge = (0, 0, 0, 0, 0)
+    """Share of each age group."""
 
 
 class Ranks(Value):
@@ -100,7 +107,9 @@ class Ranks(Value):
     infant_households: Rank = 0
     """Those who live with an infant under six months, the infant left out."""
     high_risk: Annotated[tuple[Rank, ...], ByAge] = (0, 0, 0, 0, 0)
+    """By age."""
     everyone: Annotated[tuple[Rank, ...], ByAge] = (1, 1, 1, 1, 1)
+    """By age."""
 
 
 class Vaccination(Value):
@@ -111,6 +120,7 @@ class Vaccination(Value):
     campaign: Literal["none", "everywhere", "by-tract"] = "none"
     """From the response on: everywhere, or in each tract that has had an ascertained case."""
     willing: Share = 0.7
+    """Share of people who accept a dose."""
     ranks: Ranks = Ranks()
     later_ranks: Ranks | None = None
     later_ranks_day: Day | None = None

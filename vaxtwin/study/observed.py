@@ -1,7 +1,6 @@
 """Fitting a scenario to observed case counts, and the result that users get."""
 
 import hashlib
-import json
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -13,8 +12,8 @@ import numpy as np
 
 from vaxtwin.formats.cases import Cases, read_cases
 from vaxtwin.formats.scenario_file import scenario_text
-from vaxtwin.formats.text import PathLike, read_text
-from vaxtwin.formats.writing import read_csv, write_csv, write_json, write_whole
+from vaxtwin.formats.text import PathLike
+from vaxtwin.formats.writing import write_csv, write_json, write_whole
 from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Progress, no_progress
 from vaxtwin.scenario.scenario import Scenario
@@ -94,7 +93,7 @@ class ObservedFit:
 
     def _notes(self, fit: "WaveFit") -> Iterator[str]:
         if not fit.has_wave:
-            yield "No wave stands out from the noise, so nothing is identified. Choose a window around one wave."
+            yield "No wave stands out from the noise, so nothing is identified. Choose a window around one."
             return
         more = (
             "Counts from both sides of the peak would help."
@@ -239,11 +238,3 @@ def _store(fit: ObservedFit, folder: Folder) -> None:
     write_csv(folder.draft / COUNTS_FILE, fit.counts)
     write_json(folder.draft / SUMMARY_FILE, fit.summary())
     fit.report(folder.draft / REPORT_FILE)
-
-
-def redraw_observed(folder: Path, path: Path) -> Path:
-    """Write a stored fit's page again."""
-    from vaxtwin.report.observed import observed_page
-
-    summary = json.loads(read_text(folder / SUMMARY_FILE))
-    return observed_page(read_csv(folder / COUNTS_FILE, text=["age_group"]), summary).write(path)
