@@ -13,10 +13,10 @@ from vaxtwin.calibrate.samples import Sample, Sampler
 from vaxtwin.calibrate.twin_fit import PlanCheck, TwinFit
 from vaxtwin.ode.twin import Twin, ever_infected
 from vaxtwin.optimize.checks import check_objectives
-from vaxtwin.optimize.coordinates import rounded
+from vaxtwin.optimize.coordinates import movable, rounded, transfer, usable
 from vaxtwin.optimize.planners import find_plans
 from vaxtwin.scenario.model import Array, Job, Progress, Runner, derive_seed, no_progress, run_in_turn
-from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.plan import Plan, PlanSpace
 from vaxtwin.scenario.value import AGES
 
 FREEDOM = Freedom(
@@ -27,6 +27,8 @@ REFIT_STEPS = 15
 SEARCH_EFFORT = 0.12
 # The plans have settled when the twin expects no more than this share of gain from any untried one.
 SETTLED = 0.002
+# Once they have, or after this round, each age's share is probed by moving this share of the supply.
+LATEST_PROBES, PROBE = 3, 0.07
 
 # The relative error allowed on a plan's cases: this much on the best plans,
 NEAR_TOLERANCE = 0.005
@@ -57,7 +59,7 @@ def fit_vaccine_aware(
     start = _with_transmission_by_age(measured_twin(agents), agents)
     sampler = Sampler(agents, seed, baseline.replicates_by_speed, runner)
     untried = [np.zeros(AGES), *([rounded(space, np.ones(AGES))] if space.supply else [])]
-    point, advice = np.zeros(COORDINATES), list(untried)
+    point, advice, probed = np.zeros(COORDINATES), list(untried), False
     for done in range(1, MOST_ROUNDS + 1):
         sampler.add(untried)
         point = _refit(start, sampler.samples, goals, point)
@@ -66,6 +68,8 @@ def fit_vaccine_aware(
         found = find_plans(twin, goals, starts=[*tried, *advice], effort=SEARCH_EFFORT, seed=seed)
         advice = [search.plan for search in found.values()]
         untried = _promising(twin, dict(zip(goals, advice, strict=True)), tried)
+        if not probed and (not untried or done == LATEST_PROBES):
+            untried, probed = [*untried, *_probes(space, advice[0])], True
         progress(STAGE, done, MOST_ROUNDS + 1)
         if not untried:
             break
@@ -154,6 +158,19 @@ def _promising(twin: Twin, advice: Mapping[str, Plan], tried: Sequence[Plan]) ->
             known.append(outcome)
             untried.append(plan)
     return untried
+
+
+def _probes(space: PlanSpace, plan: Plan) -> list[Plan]:
+    """Move doses to or from each age: a twin can be right about a plan and wrong about its neighbours."""
+    can_give, can_take = movable(space, plan)
+    pivot = int(np.minimum(can_give, can_take).argmax())
+    probes = []
+    for age in (age for age in range(AGES) if age != pivot):
+        moves = [(min(can_give[a], can_take[b]), a, b) for a, b in ((age, pivot), (pivot, age))]
+        room, giver, taker = max(moves)
+        if room >= 1:
+            probes.append(transfer(space, plan, giver, taker, min(room, PROBE * usable(space))))
+    return probes
 
 
 def _held_out_plans(twin: Twin, advice: Sequence[Plan], seed: int) -> list[Plan]:
