@@ -10,8 +10,9 @@ import numpy as np
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.abm.trace import SETTINGS
 from vaxtwin.formats.flute_config import read_flute_config
-from vaxtwin.populations.load import load_population
-from vaxtwin.scenario.model import Job
+from vaxtwin.populations.build import build_population
+from vaxtwin.populations.source import find_source
+from vaxtwin.scenario.model import Job, derive_seed
 from vaxtwin.scenario.value import AGE_GROUPS
 
 REFERENCE = Path(__file__).with_name("reference")
@@ -60,11 +61,10 @@ def default_runs(check):
     return max(30, 4 * FLUTE[check.removesuffix(AS_PLAN)]["runs"])
 
 
-def measure(scenario, plan, run):
+def measure(scenario, census, plan, seed):
     """The figures of one run. Like FluTE, each run draws its own people."""
-    scenario = scenario.replace(population_seed=run, coverage=1)
-    population = load_population(scenario)
-    outcome = AgentModel(scenario, population).run(Job(plan, seed=run, daily=True))
+    population = build_population(census, seed, {})
+    outcome = AgentModel(scenario, population).run(Job(plan, seed, daily=True))
     totals = {name: values[0] for name, values in outcome.totals.items()}
     cases_so_far = outcome.daily["cases"][0].sum(axis=1).cumsum()
     return {
@@ -84,7 +84,9 @@ def measure(scenario, plan, run):
 def agreements(check, scenario, runs):
     name = check.removesuffix(AS_PLAN)
     plan = None if name == check else np.array(PLANS[name], dtype=float)
-    ours = [_flat(measure(scenario, plan, run)) for run in range(runs)]
+    scenario, census = scenario.replace(coverage=1), find_source(scenario.population).read()
+    # Seeds of its own for each check, so that one lucky set of populations cannot tilt them all.
+    ours = [_flat(measure(scenario, census, plan, derive_seed(run, check))) for run in range(runs)]
     means, deviations = _flat(FLUTE[name]["mean"]), _flat(FLUTE[name]["sd"])
     found = []
     for figure, mean in means.items():

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from benchmarks.agreement import CHECKS, agreements, default_runs, scenario_of
 from vaxtwin.formats.writing import write_whole
+from vaxtwin.report import figures
+from vaxtwin.scenario.value import AGE_GROUPS
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 TABLE = re.compile(r"(?<=<!-- table -->\n).*(?=<!-- end of table -->)", re.DOTALL)
@@ -51,7 +53,27 @@ def main(arguments=None):
 
     if len(results) == len(CHECKS) and not options.runs:
         write_whole(PAGE, TABLE.sub("\n".join([*rows, ""]), PAGE.read_text(encoding="utf-8")))
+        write_whole(PAGE.with_suffix(".svg"), figures.to_svg(draw(results)))
     return 0 if results and all(one.holds for found in results.values() for one in found) else 1
+
+
+def draw(results):
+    figure, (rates, strains) = figures.grid(2, size=(4.8, 6.4))
+    ages = [
+        [one for one in found if one.figure.startswith("attack_rate_by_age")] for found in results.values()
+    ]
+    rates.axline((0, 0), slope=1, color=figures.GREY, linewidth=0.8)
+    for age, color, points in zip(AGE_GROUPS, figures.AGE_COLORS, zip(*ages, strict=True), strict=True):
+        rates.plot([one.flute for one in points], [one.ours for one in points], ".", color=color, label=age)
+    figures.label(rates, "Attack rate by age", "FluTE", "vaxtwin")
+    figures.legend(rates)
+    strains.axvspan(-1, 1, color=figures.RULE)
+    for row, found in enumerate(results.values()):
+        strains.plot([one.strain for one in found], [row] * len(found), ".", color=figures.BLUE, alpha=0.5)
+    strains.set_yticks(range(len(results)), results)
+    strains.set(ylim=(len(results), -1))
+    figures.label(strains, "Every figure", "Difference from FluTE, over its limit")
+    return figure
 
 
 def _row(check, runs, found):

@@ -17,8 +17,6 @@ WITH_A_SPLIT_TRACT = (3000, 600, 500, 0)  # the first tract has two communities
 def region(residents=SMALL):
     home, work = np.indices((4, 4)).reshape(2, -1)
     flows = gather_flows(4, home, work, np.where(home == work, 4.0, 1.0))
-    nowhere = np.zeros(4)
-    census = Census(
-        "region", np.array(TRACTS, TRACT), np.array(residents), nowhere, nowhere, np.full(4, 0.7), flows
-    )
+    tracts, people, nowhere = np.array(TRACTS, TRACT), np.array(residents), np.zeros(4)
+    census = Census("region", tracts, people, nowhere, nowhere, 0.7 * people, 1.0 * people, flows)
     return build_population(census, 0, {})
