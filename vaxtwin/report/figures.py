@@ -90,9 +90,10 @@ class _PlainFigure(Figure):
 
 def _write_numbers_plainly(axis: Axis) -> None:
     if isinstance(axis.get_major_formatter(), LogFormatter | ScalarFormatter):
-        plain = FuncFormatter(lambda value, _: short(value))
-        axis.set_major_formatter(plain)
         low, high = sorted(axis.get_view_interval())
+        largest = 0 if axis.get_scale() == "log" else max(-low, high)
+        plain = FuncFormatter(lambda value, _: short(value, largest))
+        axis.set_major_formatter(plain)
         # A logarithmic axis within one decade may hold no major tick at all.
         axis.set_minor_formatter(plain if axis.get_scale() == "log" and high < 10 * low else NullFormatter())
 
@@ -140,7 +141,7 @@ def log_if_wide(axis: Axis) -> None:
 def band(axes: Axes, x: ArrayLike, line: ArrayLike, low: ArrayLike, high: ArrayLike, **style: Any) -> None:
     """A line within a shaded band of its own colour."""
     (drawn,) = axes.plot(x, line, **style)
-    axes.fill_between(x, low, high, color=drawn.get_color(), alpha=0.18, linewidth=0)
+    axes.fill_between(x, low, high, color=drawn.get_color(), alpha=0.14, linewidth=0)
 
 
 def bars(

@@ -30,7 +30,13 @@ CLEAR_GAIN = 0.03
 SHARES = [f"share_{age}" for age in AGE_GROUPS]
 """The columns that hold a plan."""
 AGES = [age.replace("-", "–") for age in AGE_GROUPS]
-PEOPLE = ("preschool children", "school children", "young adults", "adults", "seniors")
+PEOPLE = (
+    "children under 5",
+    "school children (5 to 18)",
+    "young adults (19 to 29)",
+    "adults (30 to 64)",
+    "seniors (65 and over)",
+)
 
 
 class Objective(NamedTuple):
@@ -61,7 +67,7 @@ def is_made_up(scenario: Scenario) -> bool:
 def population_name(scenario: Scenario) -> str:
     """Without the folders of a path, which mean nothing to whoever is sent the report."""
     if is_made_up(scenario):
-        return f"made-up {scenario.population.partition(':')[0]}"
+        return f"Made-up {scenario.population.partition(':')[0]}"
     return PureWindowsPath(scenario.population).name.removesuffix("-tracts.dat")
 
 
@@ -72,6 +78,11 @@ def amount(objective: str, value: float) -> str:
 def interval(objective: str, low: float, high: float) -> str:
     """No objective is ever negative, whatever Student's interval says."""
     return f"{amount(objective, max(low, 0))} to {amount(objective, high)}" if high > low else ""
+
+
+def regret_in_short(regret: float) -> str:
+    """+4.2%, or 27× once a plan gives twice as much or more."""
+    return f"{words.number(1 + regret, 2)}×" if regret >= 1 else words.change(regret)
 
 
 def axis_label(objective: str) -> str:
@@ -92,13 +103,11 @@ def plan_title(name: str) -> str:
 
 
 def plan_in_words(shares: Sequence[float]) -> str:
-    """`all school children (5–18) and 34% of young adults (19–29)`, the largest share first."""
+    """`all school children (5 to 18) and 34% of children under 5`, the largest share first."""
     rounded = [round(float(share), 2) for share in shares]
     if len(set(rounded)) == 1:
         return {0.0: "nobody", 1.0: "everyone"}.get(rounded[0], f"{rounded[0]:.0%} of every age group")
-    groups = sorted(zip(rounded, PEOPLE, AGES, strict=True), key=lambda group: -group[0])
+    groups = sorted(zip(rounded, PEOPLE, strict=True), key=lambda group: -group[0])
     return words.listed(
-        f"{'all' if share == 1 else f'{share:.0%} of'} {people} ({age})"
-        for share, people, age in groups
-        if share
+        f"{'all' if share == 1 else f'{share:.0%} of'} {people}" for share, people in groups if share
     )

@@ -41,6 +41,8 @@ class Cell:
     tone: Tone = ""
     bar: float | None = None
     """A share from 0 to 1, drawn as a bar behind the text."""
+    shares: Sequence[float] = ()
+    """Shares from 0 to 1, written as percentages in a strip of shaded boxes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +58,9 @@ class Table:
     """A column whose values become headings over their rows."""
 
     @property
-    def columns(self) -> list[tuple[str, bool]]:
-        """Each column's heading, and whether it holds words rather than numbers."""
-        return [(str(name), _holds_words(self.frame[name])) for name in self.frame if name != self.group_by]
+    def columns(self) -> list[tuple[str, str]]:
+        """Each column's heading, and how its entries are set: as `words`, as `bar`s, or else as numbers."""
+        return [(str(name), _style(self.frame[name])) for name in self.frame if name != self.group_by]
 
     @property
     def groups(self) -> list[tuple[str, list[list[Cell]]]]:
@@ -201,10 +203,11 @@ def _cell(entry: Any, write: Callable[[Any], str] | None) -> Cell:
     return Cell(number(float(entry)) if isinstance(entry, float | np.floating) else str(entry))
 
 
-def _holds_words(column: pd.Series) -> bool:
-    return any(
-        isinstance(entry, str) and (len(entry) > LONGEST_NUMBER or entry[:1].isalpha()) for entry in column
-    )
+def _style(column: pd.Series) -> str:
+    if any(isinstance(entry, Cell) and entry.bar is not None for entry in column):
+        return "bar"
+    texts = (entry for entry in column if isinstance(entry, str))
+    return "words" if any(len(text) > LONGEST_NUMBER or text[:1].isalpha() for text in texts) else ""
 
 
 def _mark(artist: Any) -> tuple[str, str]:

@@ -17,17 +17,17 @@ def plain_page(record: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) ->
     """`record` is a folder's `run.json`."""
     scenario = record["scenario"]
     sections = [
-        Section("Summary", values_table(record.get("summary", {}))),
+        Section("Summary", keyed_table(record.get("summary", {}))),
         *(
             Section(name.replace("_", " ").capitalize(), _table_blocks(name, table))
             for name, table in tables.items()
         ),
-        Section("Settings", values_table({**record["settings"], **record.get("seeds", {})})),
+        Section("Settings", keyed_table({**record["settings"], **record.get("seeds", {})})),
     ]
     return Page(f"Results of vaxtwin {record['command']}", sections, scenario.get("name", ""))
 
 
-def values_table(values: Mapping[str, Any], caption: str = "") -> list[Block]:
+def keyed_table(values: Mapping[str, Any], caption: str = "") -> list[Block]:
     """Nested values under dotted keys, if there are any."""
     rows = list(_flat("", values)) if values else []
     return [Table(pd.DataFrame(rows, columns=["Key", "Value"]), caption)] if rows else []

@@ -69,13 +69,15 @@ def failures(study: StudyTables) -> list[Block]:
 
 
 def tables_page(study: StudyTables) -> Page:
-    sections = [Section("Missing cells", failures(study))]
-    for sweep in study.designs:
-        tables = []
-        for name in study.table_names(sweep=sweep):
-            frame = study.table(name, sweep=sweep).drop(columns=["sweep", "cell"])
-            cut = len(frame) > LONGEST_TABLE
-            note = f"The first {LONGEST_TABLE} of {len(frame):,} rows. {name}.csv has all." if cut else ""
-            tables.append(Table(frame.head(LONGEST_TABLE), name, note))
-        sections.append(Section(sweep, tables))
-    return Page(study.title, sections)
+    sections = [tables_section(study, sweep) for sweep in study.designs]
+    return Page(study.title, [Section("Missing cells", failures(study)), *sections])
+
+
+def tables_section(study: StudyTables, sweep: str) -> Section:
+    tables = []
+    for name in study.table_names(sweep=sweep):
+        frame = study.table(name, sweep=sweep).drop(columns=["sweep", "cell"])
+        cut = len(frame) > LONGEST_TABLE
+        note = f"The first {LONGEST_TABLE} of {len(frame):,} rows. {name}.csv has all." if cut else ""
+        tables.append(Table(frame.head(LONGEST_TABLE), name, note))
+    return Section(sweep, tables)

@@ -17,22 +17,27 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
-def short(value: float) -> str:
-    """For an axis: 2.5M, 40k, 0.25."""
-    for size, suffix in ((1e9, "B"), (1e6, "M"), (1e4, "k")):
-        if abs(value) >= size:
-            return f"{value / (1e3 if suffix == 'k' else size):.5g}{suffix}"
-    return f"{value:,.5g}" if abs(value) > 1e-15 else "0"
+def short(value: float, largest: float = 0) -> str:
+    """For an axis: 2.5M, 40k, 0.25. Given the `largest` value on it, all its ticks get the same unit."""
+    if abs(value) < 1e-15:
+        return "0"
+    unit, suffix = _unit(largest or value)
+    return f"{value / unit:,.5g}{suffix}"
 
 
 def money(value: float) -> str:
     if not math.isfinite(value):
         return MISSING
-    sign, size = "−" if value < 0 else "", abs(value)
-    for unit, suffix in ((1e9, "B"), (1e6, "M")):
-        if size >= unit:
-            return f"{sign}${number(size / unit)}{suffix}"
-    return f"{sign}${size:,.0f}"
+    unit, suffix = _unit(value)
+    size = number(abs(value) / unit) + suffix if suffix else f"{abs(value):,.0f}"
+    return f"{'−' if value < 0 else ''}${size}"
+
+
+def _unit(value: float) -> tuple[float, str]:
+    for start, unit, suffix in ((1e9, 1e9, "B"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
+        if abs(value) >= start:
+            return unit, suffix
+    return 1, ""
 
 
 def percent(share: float, decimals: int = 0) -> str:

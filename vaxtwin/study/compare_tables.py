@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import uniform_filter1d
 
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.calibrate.twin_fit import TwinFit
+from vaxtwin.calibrate.twin_fit import WEEK, TwinFit
 from vaxtwin.optimize.judge import Judgement
 from vaxtwin.optimize.statistics import difference_of, holm
 from vaxtwin.optimize.task import Search
@@ -219,7 +220,8 @@ def _twin_checks(fits: Sequence[TwinFit]) -> pd.DataFrame:
 
 def _curves(curves: Mapping[str, Array]) -> pd.DataFrame:
     parts = []
-    for name, cases in curves.items():
+    for name, daily in curves.items():
+        cases = uniform_filter1d(daily.astype(float), WEEK, axis=1, mode="nearest").clip(min=0)
         low, high = np.quantile(cases, BAND, axis=0).round(4)
         mean, days = cases.mean(axis=0).round(4), np.arange(cases.shape[1])
         columns = {

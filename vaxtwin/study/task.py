@@ -22,6 +22,9 @@ TASKS = {
     "fill": "vaxtwin.study.fill_task:FillTask",
 }
 REPORTS = {
+    "compare": "vaxtwin.report.sweep.page:sweep_page",
+    "fill": "vaxtwin.report.sweep.page:sweep_page",
+    "paper": "vaxtwin.report.sweep.page:paper_page",
     "plans": "vaxtwin.report.experiment:experiment_page",
     "tables": "vaxtwin.report.study_tables:tables_page",
 }

@@ -34,32 +34,30 @@ def advice_text(comparison: ComparisonTables) -> str:
             lines.append(f"{block.headline} {block.text}".strip())
         elif isinstance(block, Bullets):
             lines += [f"- {item}" for item in block.items]
+        elif isinstance(block, str):
+            lines.append(block)
     return "\n".join(lines)
 
 
 def advice_blocks(comparison: ComparisonTables) -> list[Block]:
-    cautions = Bullets([*_cautions(comparison)])
+    cautions = " ".join(_cautions(comparison))
+    without = f"Without vaccine, expect {_burden(comparison, NO_VACCINE)}."
     if comparison.supply < 1:
-        text = f"Without it, expect {_burden(comparison, NO_VACCINE)}."
-        return [Callout("There is no vaccine to allocate.", text, "warn"), cautions]
+        return [Callout("There is no vaccine to allocate.", without, "warn"), cautions]
     if not any(_helps(comparison, objective) for objective in comparison.objectives):
-        text = (
-            "No plan did measurably better than giving none, which leads to "
-            f"{_burden(comparison, NO_VACCINE)}. " + _why_vaccine_is_idle(comparison)
-        )
-        return [
-            Callout("In this scenario, vaccine brings no gain that the runs can show.", text, "warn"),
-            cautions,
-        ]
+        headline = f"No plan did measurably better than no vaccine on {_nouns(comparison.objectives, 'or')}."
+        return [Callout(headline, f"{_why_vaccine_is_idle(comparison)} {without}", "warn"), cautions]
 
     best = {objective: best_plan(comparison, objective) for objective in comparison.objectives}
     advised = min(best.values(), key=lambda plan: _worst_loss(comparison, plan, best))
     if _worst_loss(comparison, advised, best) <= CLOSE:
         opening = _one_plan(comparison, advised, best)
     else:
-        opening = _plan_for_each_aim(comparison, best)
-    points = [*_certainty(comparison, advised), *_rules(comparison, advised), *_twins(comparison)]
-    return [*opening, Bullets([*points, *cautions.items])]
+        advised = best[lead_objective(comparison.objectives)]
+        text = f"{_supply(comparison)} No plan comes within {CLOSE:.0%} of the best on every aim. {without}"
+        opening = [Callout("The best plan depends on the aim.", text), *_plan_for_each_aim(comparison, best)]
+    points = [_certainty(comparison, advised), *_rules(comparison), containment_sentence(comparison)]
+    return [*opening, Bullets([*filter(None, points), *_twins(comparison)]), cautions]
 
 
 def best_plan(comparison: ComparisonTables, objective: str) -> str:
@@ -122,9 +120,13 @@ def _nouns(objectives: Sequence[str], conjunction: str = "and") -> str:
 
 def _one_plan(comparison: ComparisonTables, plan: str, best: dict[str, str]) -> list[Block]:
     loss = _worst_loss(comparison, plan, best)
-    standing = "is the best" if loss <= 0 else f"comes within {math.ceil(100 * loss)}% of the best"
-    each = "each of " if len(best) > 1 else ""
-    text = f"{_supply(comparison)} This plan {standing} that was found for {each}{_nouns(list(best))}."
+    aims = ("each of " if len(best) > 1 else "") + _nouns(list(best))
+    text = (
+        f"{_supply(comparison)} This plan comes within {max(math.ceil(100 * loss), 1)}% of the search’s "
+        f"best for {aims}."
+    )
+    if len(best) == 1:
+        text = f"{_supply(comparison)} No plan that was tried did measurably better on {aims}."
     vaccinated = float((comparison.people * comparison.shares(plan)).sum())
     if vaccinated < 0.98 * comparison.supply:
         text += f" It needs only {words.percent(vaccinated / comparison.supply)} of the supply."
@@ -133,17 +135,14 @@ def _one_plan(comparison: ComparisonTables, plan: str, best: dict[str, str]) -> 
         write = words.money if objective == "cost" else _count
         value, without = (write(_value(comparison, name, objective)) for name in (plan, NO_VACCINE))
         cells[f"Expected {objective}"] = Cell(value, f"{without} without vaccine")
-    chance, without = (chance_in_words(comparison, name) for name in (plan, NO_VACCINE))
-    cells["Chance of a large outbreak"] = Cell(chance, f"{without} without vaccine")
+    chance, without = (_outbreaks(comparison, name) for name in (plan, NO_VACCINE))
+    cells["Large outbreaks"] = Cell(chance, f"{without} without vaccine")
     return [Callout(f"Vaccinate {plan_in_words(comparison.shares(plan))}.", text), Facts(cells)]
 
 
-def chance_in_words(comparison: ComparisonTables, plan: str) -> str:
-    """What was never seen is not impossible, so the ends are given as bounds."""
-    chance, low, high = comparison.plans.loc[plan, ["outbreak_chance", "outbreak_low", "outbreak_high"]]
-    if chance < 0.01:
-        return f"under {math.ceil(100 * high)}%"
-    return f"over {math.floor(100 * low)}%" if chance > 0.99 else words.percent(chance)
+def _outbreaks(comparison: ComparisonTables, plan: str) -> str:
+    chance, runs = comparison.plans.loc[plan, ["outbreak_chance", "replicates"]]
+    return f"{round(chance * runs):,} of {runs:,} runs"
 
 
 def _plan_for_each_aim(comparison: ComparisonTables, best: dict[str, str]) -> list[Block]:
@@ -160,64 +159,65 @@ def _plan_for_each_aim(comparison: ComparisonTables, best: dict[str, str]) -> li
             f"{_burden(comparison, plan)}."
         )
         left = {objective: other for objective, other in left.items() if objective not in served[plan]}
-    text = (
-        f"{_supply(comparison)} No plan that was found comes within {CLOSE:.0%} of the best on every aim. "
-        f"Without vaccine, expect {_burden(comparison, NO_VACCINE)}."
-    )
-    return [
-        Callout("The best plan depends on what matters most.", text),
-        *(Callout("", line) for line in lines),
-    ]
+    return [Callout("", line) for line in lines]
 
 
-def _certainty(comparison: ComparisonTables, advised: str) -> Iterator[str]:
+def _certainty(comparison: ComparisonTables, plan: str) -> str:
     objective = lead_objective(comparison.objectives)
-    plan = best_plan(comparison, objective)
     value, noun = comparison.judged(plan, objective), OBJECTIVES[objective].noun
-    bounds = interval(objective, value["ci95_low"], value["ci95_high"])
-    if not bounds:
-        yield "The runs were too few or too alike for an interval, so nothing is known of how sure this is."
-        return
+    if math.isnan(value["ci95_low"]):
+        return "Each plan was run only once, so nothing is known of how sure this is."
+    bounds = interval(objective, value["ci95_low"], value["ci95_high"]) or "no width"
     text = (
-        f"The best plan for {noun} gives {amount(objective, value['value'])} on average (95% interval "
-        f"{bounds})."
+        f"The expected {noun} under this advice: {amount(objective, value['value'])} (95% interval {bounds})."
     )
     rows = comparison.rows("values", objective=objective)
-    alike = {
-        tuple(comparison.shares(row["plan"]))
-        for _, row in rows.iterrows()
-        if not differs(row) and not comparison.same_plan(row["plan"], plan)
-    }
-    if alike and plan == f"{AGENTS}/{objective}":
-        others = "one other plan" if len(alike) == 1 else f"{len(alike)} other plans"
-        text += f" The runs cannot tell it from {others} in this report, so read its shares as approximate."
-    yield text
+    alike = {tuple(comparison.shares(row["plan"])) for _, row in rows.iterrows() if not differs(row)}
+    if len(alike) > 1:
+        text += (
+            f" Read the shares as approximate: on {noun}, the runs cannot tell the plan that the search "
+            f"found from {'one other' if len(alike) == 2 else f'{len(alike) - 1} others'} in this report."
+        )
+    return text
 
 
-def _times(ratio: float) -> str:
-    return f"{words.number(ratio, 2)} times"
+def containment_sentence(comparison: ComparisonTables) -> str:
+    """Empty if the comparison did not look."""
+    tried = comparison.rows("containment")
+    if tried.empty:
+        return ""
+    wanted, smallest = f"{100 * comparison.settings['contain']:g}%", tried[tried["smallest"]]
+    if smallest.empty:
+        return f"No supply contains the outbreak with a chance of {wanted}, not even vaccine for everyone."
+    coverage = smallest["coverage"].iloc[0]
+    if not coverage:
+        return f"The outbreak stays small with a chance of at least {wanted} even without vaccine."
+    return (
+        f"Containing the outbreak with a chance of {wanted} takes vaccine for about {coverage:.0%} of people."
+    )
 
 
-def _outcome(comparison: ComparisonTables, plan: str, objective: str) -> str:
-    """`3.5 times the cost`, `12% more cases`, against the agents' plan."""
-    regret, noun = comparison.judged(plan, objective)["regret"], OBJECTIVES[objective].noun
+def outcome_in_words(objective: str, regret: float) -> str:
+    """`3.5 times the cost`, `12% more cases`."""
+    noun = OBJECTIVES[objective].noun
+    more, less = ("higher", "lower") if objective == "cost" else ("more", "fewer")
     if not math.isfinite(regret):
-        return f"more {noun}"
+        return f"{more} {noun}"
     if regret >= 1:
-        return f"{_times(1 + regret)} the {noun}"
-    size = words.change(abs(regret)).lstrip("+")
-    return f"{size} {'more' if regret > 0 else 'less' if objective == 'cost' else 'fewer'} {noun}"
+        return f"{words.number(1 + regret, 2)} times the {noun}"
+    return f"{words.change(abs(regret)).lstrip('+')} {more if regret > 0 else less} {noun}"
 
 
 def _against_best(comparison: ComparisonTables, plan: str, objective: str) -> str:
+    value = comparison.judged(plan, objective)
     if comparison.same_plan(plan, f"{AGENTS}/{objective}"):
-        return "is the same plan"
-    if not differs(comparison.judged(plan, objective)):
-        return f"cannot be told from it on {OBJECTIVES[objective].noun}"
-    return f"gives {_outcome(comparison, plan, objective)}"
+        return "is the very plan that the search found"
+    if not differs(value):
+        return f"cannot be told from the search’s plan on {OBJECTIVES[objective].noun}"
+    return f"gives {outcome_in_words(objective, value['regret'])}"
 
 
-def _rules(comparison: ComparisonTables, advised: str) -> Iterator[str]:
+def _rules(comparison: ComparisonTables) -> Iterator[str]:
     objective = lead_objective(comparison.objectives)
     text = (
         "Beside the searched plan, the same share for every age "
@@ -238,31 +238,28 @@ def _rules(comparison: ComparisonTables, advised: str) -> Iterator[str]:
 
 def _twins(comparison: ComparisonTables) -> Iterator[str]:
     for twin in comparison.twins:
-        name = "The SEIR twin" if twin == TWIN else f"The {MODELS[twin].lower()}"
+        name = "A simpler model, the SEIR twin," if twin == TWIN else f"The {MODELS[twin].lower()}"
         rows = {o: comparison.judged(f"{twin}/{o}", o) for o in comparison.objectives}
-        worse = [o for o, row in rows.items() if differs(row) and not row["regret"] <= CLEAR_GAIN]
-        unsure = [o for o, row in rows.items() if o not in worse and not row["regret"] <= CLEAR_GAIN]
+        behind = [o for o, row in rows.items() if not row["regret"] <= CLEAR_GAIN]
+        worse = [objective for objective in behind if differs(rows[objective])]
         if worse:
-            worst = max(worse, key=lambda o: rows[o]["regret"])
+            worst = max(worse, key=lambda objective: rows[objective]["regret"])
             promised, delivered = (amount(worst, rows[worst][key]) for key in ("promised", "value"))
             yield (
-                f"{name} misleads on {_nouns(worse)}. Its plan for {OBJECTIVES[worst].noun} promises "
-                f"{promised} and delivers {delivered}: {_outcome(comparison, f'{twin}/{worst}', worst)}, "
-                "beside the agents’ plan."
+                f"{name} finds worse plans for {_nouns(worse)}. Its plan for {OBJECTIVES[worst].noun} gives "
+                f"{outcome_in_words(worst, rows[worst]['regret'])}: it promises {promised} and delivers "
+                f"{delivered}."
             )
-        elif unsure:
-            gap = words.percent(max(rows[o]["regret"] for o in unsure))
-            yield f"{name}’s plans did up to {gap} worse than the agents’, but that may be chance."
+        elif behind:
+            yield f"{name} finds plans that did worse for {_nouns(behind)}, but that may be chance."
         else:
-            yield f"{name}’s plans did as well as the agents’, to within {CLEAR_GAIN:.0%}."
+            yield f"{name} finds plans that did as well as the full simulation’s, to within {CLEAR_GAIN:.0%}."
 
 
 def _cautions(comparison: ComparisonTables) -> Iterator[str]:
+    yield "All this comes from a simulation, and holds as far as its assumptions do."
     if is_made_up(comparison.scenario):
-        yield (
-            "The population is made up, with households like those of the United States. It is no real place."
-        )
+        yield "The population is made up: it is no real place."
     effort = comparison.settings.get("effort", 1)
     if effort < 1:
-        yield f"This was a quick run, at {effort:g} of the usual effort. A full one may find better plans."
-    yield "These are results of a model. They hold as far as its assumptions do."
+        yield f"This was a quick run, at {effort:g} of the usual effort; a full one may find better plans."

@@ -4,14 +4,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from vaxtwin.report import figures, words
+from vaxtwin.report.compare.advice import containment_sentence
 from vaxtwin.report.compare.course import MODEL_LINES
-from vaxtwin.report.compare.plans import all_objectives_table, share_cells
+from vaxtwin.report.compare.plans import all_objectives_table, chance_cell, share_cells
 from vaxtwin.report.compare.tables import ComparisonTables
 from vaxtwin.report.names import AGES, OBJECTIVES, SHARES, amount, axis_label, interval, possessive
 from vaxtwin.report.page import Block, Cell, Chart, Heading, Section, Table
 
 CRITERIA = {"mean": "Best on average", "regret": "Least worst regret"}
-NEAR = 2  # The trade-off shows the plans within this factor of the best on either objective.
+NEAR = 2  # The trade-off shows the plans within this factor of the best on both objectives.
 OPTIONS = {
     "supply": "the best result at other supplies (--supplies)",
     "containment": "the smallest supply that contains the outbreak (--contain)",
@@ -50,35 +51,36 @@ def _trade_off(comparison: ComparisonTables) -> list[Block]:
     axes = figures.panel("", axis_label(first), axis_label(second), size=figures.LONE_PANEL_INCHES)
     blocks: list[Block] = [Heading("One aim against another"), all_objectives_table(comparison)]
     values = comparison.values.pivot(index="plan", columns="objective", values="value")[list(pair)]
-    near = values.index[(values <= NEAR * values.min()).any(axis=1)]
-    for model, marker in zip(comparison.models, "os^", strict=False):
+    near = values.index[(values <= NEAR * values.min()).all(axis=1)]
+    near = near.union(values.idxmin().unique())
+    others = [name for name in near if name not in comparison.named("search")]
+    _points(axes, comparison, others, pair, {"color": figures.GREY, "label": "Other plans", "markersize": 9})
+    for model, size in zip(comparison.models[::-1], (7, 5.5, 4), strict=False):
         names = [name for name in near if name.startswith(f"{model}/")]
         style = {
             "color": MODEL_LINES[model]["color"],
-            "marker": marker,
             "label": f"{possessive(model)} plans",
+            "markersize": size,
         }
         _points(axes, comparison, names, pair, style)
-    others = [name for name in near if name not in comparison.named("search")]
-    _points(axes, comparison, others, pair, {"color": figures.GREY, "marker": "D", "label": "Other plans"})
 
     front = comparison.rows("trade_off", efficient=True)
     line = front.pivot(index="point", columns="objective", values="value")
     if len(line):
         axes.plot(line[first], line[second], ".-", color=figures.INK, label="Searched trade-off")
     note = (
-        f"Plans within a factor of {NEAR} of the best on either, with 95% intervals. Down and left is better."
+        f"Plans within a factor of {NEAR} of the best on both, with 95% intervals. Down and left is better."
     )
     blocks.append(Chart(axes, f"{title}, on the agents.", note=note))
     if len(line):
         rows = [
-            share_cells(point[SHARES].iloc[0])
+            {"Plan": number, **share_cells(point[SHARES].iloc[0])}
             | {
                 OBJECTIVES[row.objective].title: _value_cell(row)
                 for row in point.itertuples()
                 if row.objective in pair
             }
-            for _, point in front.groupby("point")
+            for number, (_, point) in enumerate(front.groupby("point"), start=1)
         ]
         blocks.append(
             Table(pd.DataFrame(rows), "The plans of the searched trade-off. None beats another on both.")
@@ -93,18 +95,12 @@ def _points(
         x, y = (comparison.rows("values", objective=name).set_index("plan").loc[names] for name in pair)
         margins = {"xerr": x["ci95_high"] - x["value"], "yerr": y["ci95_high"] - y["value"]}
         axes.errorbar(
-            x["value"], y["value"], **margins, linestyle="none", elinewidth=0.6, markersize=5, **style
+            x["value"], y["value"], **margins, linestyle="none", elinewidth=0.6, marker="o", **style
         )
 
 
 def _value_cell(row: pd.Series) -> Cell:
     return Cell(amount(row.objective, row.value), interval(row.objective, row.low, row.high))
-
-
-def _chance_cell(row: pd.Series) -> Cell:
-    return Cell(
-        words.percent(row.outbreak_chance), f"{100 * row.outbreak_low:.0f}–{words.percent(row.outbreak_high)}"
-    )
 
 
 def _supply(comparison: ComparisonTables) -> list[Block]:
@@ -136,28 +132,12 @@ def _supply(comparison: ComparisonTables) -> list[Block]:
     ]
 
 
-def containment_sentence(comparison: ComparisonTables) -> str:
-    """Empty if the comparison did not look."""
-    tried = comparison.rows("containment")
-    if tried.empty:
-        return ""
-    wanted, smallest = f"{100 * comparison.settings['contain']:g}%", tried[tried["smallest"]]
-    if smallest.empty:
-        return f"No supply contains the outbreak with a chance of {wanted}, not even vaccine for everyone."
-    coverage = smallest["coverage"].iloc[0]
-    if not coverage:
-        return f"The outbreak stays small with a chance of at least {wanted} even without vaccine."
-    return (
-        f"Containing the outbreak with a chance of {wanted} takes vaccine for about {coverage:.0%} of people."
-    )
-
-
 def _containment(comparison: ComparisonTables) -> list[Block]:
     rows = [
         {
             "Supply": words.percent(row.coverage),
             **share_cells(row[SHARES]),
-            "Large outbreak": _chance_cell(row),
+            "Large outbreak": chance_cell(row),
         }
         for _, row in comparison.rows("containment").iterrows()
     ]
@@ -188,7 +168,7 @@ def _uncertain_r0(comparison: ComparisonTables) -> list[Block]:
             "Plan": CRITERIA.get(row.criterion, "With foresight"),
             OBJECTIVES[objective].title: _value_cell(row),
             "Regret": Cell(amount(objective, row.regret) if row.criterion in CRITERIA else ""),
-            "Large outbreak": _chance_cell(row),
+            "Large outbreak": chance_cell(row),
         }
         for _, row in futures.iterrows()
     ]

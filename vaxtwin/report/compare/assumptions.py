@@ -8,7 +8,7 @@ from vaxtwin.report import words
 from vaxtwin.report.compare.tables import ComparisonTables
 from vaxtwin.report.names import AGENTS, AGES, MODELS, is_made_up, population_name
 from vaxtwin.report.page import Block, Bullets, Section, Table
-from vaxtwin.report.plain import values_table
+from vaxtwin.report.plain import keyed_table
 from vaxtwin.scenario.scenario import Scenario
 
 TOLD_ELSEWHERE = {"name", "population", "r0", "coverage", "delay", "seed", "days"}
@@ -102,4 +102,4 @@ def _by_age(comparison: ComparisonTables) -> Table:
 def changed_values(scenario: Scenario) -> list[Block]:
     """Whatever else differs from the base case, measures included, under the keys of a scenario file."""
     values = scenario.model_dump(mode="json", exclude=TOLD_ELSEWHERE, exclude_defaults=True)
-    return values_table(values, "The scenario’s other values that are not the defaults.")
+    return keyed_table(values, "The scenario’s other values that are not the defaults.")

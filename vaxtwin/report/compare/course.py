@@ -17,7 +17,6 @@ from vaxtwin.report.names import (
     OBJECTIVES,
     PRO_RATA,
     TWIN,
-    axis_label,
     plan_title,
     possessive,
 )
@@ -63,7 +62,8 @@ def curves_section(comparison: ComparisonTables) -> Section:
         panels,
         "New cases a day on the agents. Each panel has its own scale.",
         "Daily new cases under each plan, as a mean with a band.",
-        f"Lines are means over {runs} runs. On each day, a band holds the middle 90% of the runs.",
+        f"Lines are means over {runs} runs. On each day, a band holds the middle 90% of the runs. Each run "
+        "is smoothed over 7 days.",
     )
     return Section("Epidemic curves", [chart])
 
@@ -82,18 +82,17 @@ def _curve_panel(comparison: ComparisonTables, title: str, plans: Mapping[str, d
 def searches_section(comparison: ComparisonTables) -> Section:
     panels = []
     for objective in comparison.objectives:
-        axes = figures.panel(OBJECTIVES[objective].title, "Plans tried", axis_label(objective))
+        axes = figures.panel(OBJECTIVES[objective].title, "Plans tried", "Above the final value")
         for model in comparison.models:
-            steps = comparison.rows("searches", model=model, objective=objective)
-            steps = steps.drop_duplicates("trials", keep="last")
-            axes.step(
-                steps["trials"], steps["value"], where="post", label=MODELS[model], **MODEL_LINES[model]
+            steps = comparison.rows("searches", model=model, objective=objective).drop_duplicates(
+                "trials", keep="last"
             )
-            axes.plot(
-                steps["trials"].iloc[-1], steps["value"].iloc[-1], "o", color=MODEL_LINES[model]["color"]
-            )
+            steps = steps.iloc[1:] if len(steps) > 1 else steps  # The first plan is merely one of the starts.
+            excess = steps["value"] / (steps["value"].iloc[-1] or np.nan) - 1
+            style = {"marker": "o", "markersize": 5, "markevery": [-1], **MODEL_LINES[model]}
+            axes.step(steps["trials"], excess.fillna(0), where="post", label=MODELS[model], **style)
+        figures.percent_axis(axes.yaxis)
         figures.log_if_wide(axes.xaxis)
-        figures.log_if_wide(axes.yaxis)
         panels.append(axes)
     work = comparison.rows("models")
     frame = pd.DataFrame(
@@ -115,9 +114,9 @@ def searches_section(comparison: ComparisonTables) -> Section:
             f"{method} A search finds a good plan; it cannot prove that none is better.",
             Chart(
                 panels,
-                "The best value so far, as each model itself saw it.",
+                "Each search’s best value so far on its own model, against the value at which it ended.",
                 "Each search’s best value against the number of plans tried.",
-                "The agents’ line can rise when more runs correct a lucky estimate.",
+                "The agents’ line lies below zero where a plan was lucky, until more runs corrected it.",
             ),
             Table(
                 frame,

@@ -6,9 +6,18 @@ from collections.abc import Sequence
 import pandas as pd
 
 from vaxtwin.report import words
-from vaxtwin.report.compare.advice import chance_in_words
 from vaxtwin.report.compare.tables import ComparisonTables, differs
-from vaxtwin.report.names import AGENTS, AGES, CLEAR_GAIN, MODELS, OBJECTIVES, amount, interval, plan_title
+from vaxtwin.report.names import (
+    AGENTS,
+    AGES,
+    CLEAR_GAIN,
+    MODELS,
+    OBJECTIVES,
+    amount,
+    interval,
+    plan_title,
+    regret_in_short,
+)
 from vaxtwin.report.page import Block, Cell, Section, Table, Tone
 
 LARGE_LOSS = 0.15
@@ -17,11 +26,15 @@ TESTS_NOTE = (
     "against the agents’ plan, with Holm’s correction for all plans that were judged. The intervals are "
     "not corrected."
 )
+TONES_NOTE = (
+    f"Green: at most {CLEAR_GAIN:.0%} worse. Amber: up to {LARGE_LOSS:.0%} worse. Red: more. “Not distinct” "
+    "marks a difference that may be chance; a loss of that kind has no colour."
+)
 
 
 def share_cells(shares: Sequence[float]) -> dict[str, Cell]:
     return {
-        age: Cell(words.percent(share), bar=share) if share >= 0.005 else Cell("–", tone="quiet")
+        age: Cell(words.percent(share), bar=share) if share >= 0.005 else Cell("–", tone="quiet", bar=0)
         for age, share in zip(AGES, shares, strict=True)
     }
 
@@ -41,10 +54,10 @@ def regret_tone(value: pd.Series) -> Tone:
 
 def regret_cell(value: pd.Series) -> Cell:
     note = "" if differs(value) else "not distinct" if value["difference"] else "same"
-    return Cell(words.change(value["regret"]), note, regret_tone(value))
+    return Cell(regret_in_short(value["regret"]), note, regret_tone(value))
 
 
-def plans_table(comparison: ComparisonTables) -> Table:
+def plans_table(comparison: ComparisonTables, source: str = "") -> Table:
     rows = [
         {
             "aim": f"For {OBJECTIVES[objective].aim}",
@@ -55,7 +68,9 @@ def plans_table(comparison: ComparisonTables) -> Table:
         for objective in comparison.objectives
         for model in comparison.models
     ]
-    return Table(pd.DataFrame(rows), "The share of each age group that each plan vaccinates.", group_by="aim")
+    return Table(
+        pd.DataFrame(rows), f"The share of each age group that each plan vaccinates.{source}", group_by="aim"
+    )
 
 
 def plans_section(comparison: ComparisonTables) -> Section:
@@ -72,26 +87,26 @@ def plans_section(comparison: ComparisonTables) -> Section:
     )
 
 
-def verdict_columns(objective: str, value: pd.Series, same: bool) -> dict[str, Cell]:
+def _verdict(objective: str, value: pd.Series, same: bool) -> dict[str, Cell]:
     """The columns that set one plan against the agents' plan."""
     if same:
         return {"Against the agents’ plan": Cell("same plan", tone="quiet"), "p": Cell("")}
     best = value["value"] - value["difference"]
     low, high = (value[end] / best if best else math.nan for end in ("difference_low", "difference_high"))
-    bounds = f"{words.change(low)} to {words.change(high)}" if high > low else ""
+    bounds = f"{regret_in_short(low)} to {regret_in_short(high)}" if high > low else ""
     return {
-        "Against the agents’ plan": Cell(words.change(value["regret"]), bounds, regret_tone(value)),
+        "Against the agents’ plan": Cell(regret_in_short(value["regret"]), bounds, regret_tone(value)),
         "p": Cell(words.p_value(value["p_holm"]), "" if differs(value) else "not distinct"),
     }
 
 
-def values_section(comparison: ComparisonTables) -> Section:
+def values_table(comparison: ComparisonTables, source: str = "") -> Table:
     rows = []
     for objective in comparison.objectives:
         for model in comparison.models:
             name = f"{model}/{objective}"
             value = comparison.judged(name, objective)
-            verdict = verdict_columns(objective, value, comparison.same_plan(name, f"{AGENTS}/{objective}"))
+            verdict = _verdict(objective, value, comparison.same_plan(name, f"{AGENTS}/{objective}"))
             rows.append(
                 {
                     "objective": OBJECTIVES[objective].title,
@@ -102,7 +117,11 @@ def values_section(comparison: ComparisonTables) -> Section:
                 }
             )
     caption = "Each plan on its own objective: the mean over the runs, and its 95% interval. Lower is better."
-    blocks: list[Block] = [Table(pd.DataFrame(rows), caption, TESTS_NOTE, group_by="objective")]
+    return Table(pd.DataFrame(rows), caption + source, TESTS_NOTE, group_by="objective")
+
+
+def values_section(comparison: ComparisonTables) -> Section:
+    blocks: list[Block] = [values_table(comparison)]
     capped = int(comparison.plans["capped"].sum())
     if capped:
         blocks.append(
@@ -132,8 +151,7 @@ def rules_section(comparison: ComparisonTables) -> Section:
         Table(
             pd.DataFrame(losses),
             "How much more each plan gives than the agents’ plan for that objective.",
-            f"Green: at most {CLEAR_GAIN:.0%} worse. Amber: up to {LARGE_LOSS:.0%} worse. Red: more. "
-            "“Not distinct” marks a difference that may be chance.",
+            TONES_NOTE,
         ),
     ]
     if shares:
@@ -154,17 +172,14 @@ def all_objectives_table(comparison: ComparisonTables) -> Table:
                     OBJECTIVES[o].title: value_cell(o, comparison.judged(name, o))
                     for o in comparison.judged_on
                 },
-                "Large outbreak": chance_cell(comparison, name),
+                "Large outbreak": chance_cell(plan),
             }
         )
-    note = (
-        "Small print gives 95% intervals. An outbreak is large if it infects more than 5% of people. If that "
-        "happened in hardly any run, or in nearly all, the chance is given as the bound of its interval."
-    )
+    note = "Small print gives 95% intervals. An outbreak is large if it infects more than 5% of people."
     return Table(pd.DataFrame(rows), "Every plan on every objective, on the agents.", note, group_by="group")
 
 
-def chance_cell(comparison: ComparisonTables, plan: str) -> Cell:
-    text = chance_in_words(comparison, plan)
-    low, high = comparison.plans.loc[plan, ["outbreak_low", "outbreak_high"]]
-    return Cell(text, "" if text[0].isalpha() else f"{words.percent(low)} to {words.percent(high)}")
+def chance_cell(row: pd.Series) -> Cell:
+    """Bounds are rounded outward, so that a chance never looks certain."""
+    low, high = math.floor(100 * row["outbreak_low"]), math.ceil(100 * row["outbreak_high"])
+    return Cell(words.percent(row["outbreak_chance"]), f"{low}–{high}%")

@@ -48,9 +48,9 @@ def _held_out(comparison: ComparisonTables) -> list[Block]:
     if checks.empty:
         return []
     rows = [
-        share_cells(shares)
+        {"Plan": number, **share_cells(shares)}
         | {OBJECTIVES[row.objective].title: Cell(words.change(row.error)) for row in plan.itertuples()}
-        for shares, plan in checks.groupby(SHARES, sort=False)
+        for number, (shares, plan) in enumerate(checks.groupby(SHARES, sort=False), start=1)
     ]
     errors = checks["error"].abs().groupby(checks["objective"], sort=False).mean()
     means = words.listed(
@@ -64,7 +64,7 @@ def _held_out(comparison: ComparisonTables) -> list[Block]:
     ]
 
 
-def fit_chart(comparison: ComparisonTables, caption: str) -> Chart:
+def fit_chart(comparison: ComparisonTables, source: str = "") -> Chart:
     cases = {
         model: comparison.rows("fit", model=model).pivot(index="day", columns="age_group", values="cases")
         for model in comparison.models
@@ -82,10 +82,14 @@ def fit_chart(comparison: ComparisonTables, caption: str) -> Chart:
             )
         axes.set_ylim(bottom=0)
         panels.append(axes)
-    return Chart(panels, caption, "Cumulative cases by day in the agents and in each twin, without vaccine.")
+    return Chart(
+        panels,
+        f"Cases so far without vaccine, by age.{source}",
+        "Cumulative cases by day in the agents and in each twin, without vaccine.",
+    )
 
 
-def attack_rate_table(comparison: ComparisonTables, caption: str) -> Table:
+def attack_rate_table(comparison: ComparisonTables, source: str = "") -> Table:
     rows, peaks = [], comparison.rows("models").set_index("model")["peak_day"]
     for model in comparison.models:
         ages = comparison.rows("attack_rates", model=model)
@@ -105,14 +109,15 @@ def attack_rate_table(comparison: ComparisonTables, caption: str) -> Table:
                 "Peak day": int(peaks[model]),
             }
         )
+    caption = f"The share of each age group that falls ill without vaccine.{source}"
     return Table(pd.DataFrame(rows), caption, "χ² is Pearson’s, over the daily new cases of that age.")
 
 
 def fit_section(comparison: ComparisonTables) -> Section:
     gain = comparison.rows("models", model=TWIN)["mads_gain"].iloc[0]
     text = (
-        "The twin is fitted to the agents’ mean daily cases by age, for the least largest χ² of the five "
-        f"ages. Least squares did the first part, and MADS lowered it by a further {words.percent(gain, 1)}."
+        "The twin is fitted to the agents’ mean daily cases by age, so that the worst age’s χ² is as low "
+        f"as it can be. After least squares, MADS lowered that χ² by a further {words.percent(gain, 1)}."
     )
     if AWARE_TWIN in comparison.models:
         text += " The vaccine-aware twin gives up some of this fit to be right about plans."
@@ -120,7 +125,7 @@ def fit_section(comparison: ComparisonTables) -> Section:
         "The twins’ fit",
         [
             text,
-            fit_chart(comparison, "Cases so far without vaccine, by age."),
-            attack_rate_table(comparison, "The share of each age group that falls ill without vaccine."),
+            fit_chart(comparison),
+            attack_rate_table(comparison),
         ],
     )

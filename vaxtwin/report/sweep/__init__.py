@@ -1,0 +1,1 @@
+"""The report on a sweep of comparisons, a module for each part."""
