@@ -7,6 +7,8 @@ from vaxtwin.optimize.decisions.robust import robust_plans
 from vaxtwin.optimize.decisions.supply import smallest_supply, supply_curve
 from vaxtwin.optimize.decisions.trade_off import trade_off
 from vaxtwin.optimize.judge import Judgement, judge
+from vaxtwin.populations.contact_files import read_contacts
+from vaxtwin.populations.matrices import ContactMatrices
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
 from vaxtwin.scenario.districts import Districts
@@ -27,7 +29,7 @@ from vaxtwin.scenario.network import Network
 from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.population import Region
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.sir import Curb, Sir
+from vaxtwin.scenario.sir import BySetting, ContactFiles, Curb, Sir
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
 from vaxtwin.study.compare import compare, load_comparison
@@ -35,6 +37,8 @@ from vaxtwin.study.find_plan import FoundPlan, find_plan
 from vaxtwin.study.models import build_model
 from vaxtwin.study.observed import ObservedFit, fit_observed
 from vaxtwin.study.outbreak import Outbreak, trace
+from vaxtwin.study.population import PopulationSummary, describe_population
+from vaxtwin.study.priorities import Priorities, priorities
 from vaxtwin.study.runs import Runs
 from vaxtwin.study.simulate import simulate
 from vaxtwin.study.sweep import sweep
@@ -44,8 +48,11 @@ from vaxtwin.study.workers import open_runner
 __all__ = [
     "Antivirals",
     "Ascertainment",
+    "BySetting",
     "CaseCosts",
     "Cases",
+    "ContactFiles",
+    "ContactMatrices",
     "ContactRates",
     "Costs",
     "Curb",
@@ -63,7 +70,9 @@ __all__ = [
     "Outbreak",
     "Outcome",
     "PlanSpace",
+    "PopulationSummary",
     "PriorImmunity",
+    "Priorities",
     "Profile",
     "Quarantine",
     "Ranks",
@@ -82,13 +91,16 @@ __all__ = [
     "Vaccine",
     "build_model",
     "compare",
+    "describe_population",
     "find_plan",
     "fit_observed",
     "judge",
     "load_comparison",
     "load_scenario",
     "open_runner",
+    "priorities",
     "read_cases",
+    "read_contacts",
     "robust_plans",
     "save_scenario",
     "share_ranges",

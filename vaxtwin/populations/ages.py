@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vaxtwin.formats.ages import AgeBand, age_band, complete_bands, why_not_an_age
+from vaxtwin.formats.ages import AgeBand, age_band, became_a_date, complete_bands, why_not_an_age
 from vaxtwin.formats.table import Table
 from vaxtwin.scenario.errors import InputError
 
@@ -112,4 +112,7 @@ def _merely_counted(table: Table) -> bool:
 
 def age_columns(table: Table) -> list[int]:
     """The columns whose headings are age bands."""
-    return [place for place, heading in enumerate(table.header) if age_band(heading)]
+    columns = [place for place, heading in enumerate(table.header) if age_band(heading)]
+    for heading in filter(became_a_date, table.header if columns else ()):
+        raise table.error(None, why_not_an_age(heading))
+    return columns

@@ -48,7 +48,7 @@ IN_ELEMENTARY, IN_MIDDLE, IN_HIGH = 0.36, 0.32, 0.25
 WORKS_IN_HOME_COMMUNITY = 0.25  # of those who work in their home tract, before the rest are spread over it
 
 FEW = 0.05
-BYTES_A_PERSON = 36  # at the peak of building
+BYTES_A_PERSON = 48  # 32 for the arrays, and the rest to build them and to run an epidemic on them
 
 Ints = NDArray[Any]
 Floats = NDArray[np.float64]
@@ -62,7 +62,7 @@ def require_room(people: int, name: str) -> None:
         )
     require_memory(
         people * BYTES_A_PERSON,
-        f"Building {name} ({people:,} people)",
+        f"The population {name} ({people:,} people)",
         "Use a smaller population or a machine with more memory.",
     )
 

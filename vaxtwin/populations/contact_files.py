@@ -13,8 +13,8 @@ from vaxtwin.formats.table import Table
 from vaxtwin.formats.tables import read_table, read_tables
 from vaxtwin.formats.text import PathLike
 from vaxtwin.populations.ages import AgeCounts, Floats, age_counts, read_age_counts
-from vaxtwin.populations.contact_matrix import Matrix, read_matrix, unlabelled_bands
-from vaxtwin.populations.contacts import ContactMatrices, reciprocal
+from vaxtwin.populations.matrices import ContactMatrices, reciprocal
+from vaxtwin.populations.matrix_table import Matrix, read_matrix, unlabelled_bands
 from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.sir import SETTINGS, Rows
 

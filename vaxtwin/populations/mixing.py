@@ -8,8 +8,9 @@ import numpy as np
 from vaxtwin.formats.ages import AgeBand
 from vaxtwin.populations.ages import Floats
 from vaxtwin.populations.contact_files import read_contacts
-from vaxtwin.populations.contacts import ContactMatrices, derive_contacts
+from vaxtwin.populations.contacts import derive_contacts
 from vaxtwin.populations.load import load_population
+from vaxtwin.populations.matrices import ContactMatrices
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.model_table import require_count
 from vaxtwin.scenario.scenario import Scenario

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from vaxtwin.formats.text import read_text
 from vaxtwin.formats.writing import read_csv
@@ -30,17 +31,36 @@ def _observed(folder: Path, path: Path) -> Path:
     return observed_page(counts, json.loads(read_text(folder / SUMMARY_FILE))).write(path)
 
 
+def _priorities(folder: Path, path: Path) -> Path:
+    from vaxtwin.report.priorities import priorities_page
+
+    return priorities_page(_tables(folder, "group", "date"), read_run(folder)["summary"]).write(path)
+
+
+def _population(folder: Path, path: Path) -> Path:
+    from vaxtwin.report.population import population_page
+
+    return population_page(_tables(folder, "item", "area", but="people.csv")).write(path)
+
+
+def _tables(folder: Path, *text: str, but: str = "") -> dict[str, Any]:
+    """The tables that the run wrote, with the columns in `text` as text."""
+    written = set(read_run(folder)["files"]) - {but}
+    files = [file for file in sorted(folder.glob("*.csv")) if file.name in written]
+    return {file.stem: read_csv(file, text=text) for file in files}
+
+
 def _any_other(folder: Path, path: Path) -> Path:
     from vaxtwin.report.plain import plain_page
 
-    record = read_run(folder)
-    files = [file for file in sorted(folder.glob("*.csv")) if file.name in record["files"]]
-    return plain_page(record, {file.stem: read_csv(file) for file in files}).write(path)
+    return plain_page(read_run(folder), _tables(folder)).write(path)
 
 
 REPORTS: dict[str, Callable[[Path, Path], Path]] = {
     "compare": _comparison,
     "study": _study,
+    "priorities": _priorities,
+    "population": _population,
     "calibrate-observed": _observed,
 }
 """By the command that wrote the folder. Any other gets its summary and tables as they are."""

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 TASKS = {
     "compare": "vaxtwin.study.compare_task:CompareTask",
     "plans": "vaxtwin.study.plans_task:PlansTask",
+    "priorities": "vaxtwin.study.priorities_task:PrioritiesTask",
     "fill": "vaxtwin.study.fill_task:FillTask",
 }
 REPORTS = {

@@ -1,0 +1,80 @@
+"""`vaxtwin population`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from vaxtwin.cli import flags
+from vaxtwin.cli.output import print_json, say, tell
+from vaxtwin.scenario.errors import InputError
+
+if TYPE_CHECKING:
+    from vaxtwin.scenario.scenario import Scenario
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def population(
+    source: Annotated[
+        str | None,
+        Argument(
+            metavar="AREAS|SCENARIO", help="A table of areas, a scenario, or whatever --population takes."
+        ),
+    ] = None,
+    population: flags.Population = None,
+    flows: Annotated[
+        str | None, Option("--flows", metavar="FILE", help="Commuters: home, work and workers.")
+    ] = None,
+    ages: Annotated[str | None, Option("--ages", metavar="FILE", help="People by age, in any bands.")] = None,
+    households: Annotated[
+        str | None,
+        Option("--households", metavar="FILE", help="Shares of households, by size or composition."),
+    ] = None,
+    population_seed: Annotated[
+        int | None, Option("--population-seed", metavar="N", help="Draws the people.")
+    ] = None,
+    no_people: Annotated[bool, Option("--no-people", help="Leave out the table of people.")] = False,
+    out: flags.Out = None,
+    overwrite: flags.Overwrite = False,
+    json: flags.Json = False,
+) -> None:
+    """Build a population, and show what was built beside what was asked.
+
+    With --out it writes a scenario for the other commands, a report, FluTE's files and a table of people.
+    """
+    from vaxtwin.study.population import SCENARIO_FILE, describe_population
+
+    file = Path(source) if source and _is_scenario(Path(source)) else None
+    if source and not file and population:
+        raise InputError(f"--population: {source} already names the population. Give one of them.")
+    scenario = flags.scenario_from(
+        file, population=population if file else source or population, population_seed=population_seed
+    )
+    scenario = _with_tables(scenario, flows=flows, ages=ages, households=households)
+    described = describe_population(scenario, out=out, people_table=not no_people, overwrite=overwrite)
+    if json:
+        print_json(described.summary())
+    else:
+        say(str(described))
+    if out is not None:
+        tell(f"Results are in {out}. Next: vaxtwin compare {out / SCENARIO_FILE}")
+
+
+def _is_scenario(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    return suffix == ".toml" or (suffix not in TABLE_SUFFIXES and path.expanduser().is_file())
+
+
+def _with_tables(scenario: "Scenario", **tables: str | None) -> "Scenario":
+    from vaxtwin.scenario.population import Region
+
+    given = {part: path for part, path in tables.items() if path is not None}
+    region = scenario.population
+    if given and isinstance(region, str):
+        if not Path(region).suffix or region.endswith("-tracts.dat") or region.startswith("city:"):
+            raise InputError(
+                f"--{next(iter(given))}: goes with a table of areas, not with {region}. Give one."
+            )
+        region = Region(areas=region)
+    return scenario if isinstance(region, str) else scenario.replace(population=region.replace(**given))

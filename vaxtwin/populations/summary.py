@@ -1,0 +1,132 @@
+"""Tables of a built population: what was asked beside what was built, its groups, areas and people."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vaxtwin.populations.build import COMMUNITY_SIZE, PLAYGROUP_SIZE, WORK_GROUP_SIZE
+from vaxtwin.populations.census import Census
+from vaxtwin.populations.layout import (
+    DAYCARE,
+    ELEMENTARY_SCHOOL,
+    HIGH_SCHOOL,
+    MIDDLE_SCHOOL,
+    NEIGHBORHOODS,
+    NO_ROLE,
+    PLAYGROUP,
+    ROLES,
+    WORKER,
+    Population,
+)
+from vaxtwin.scenario.value import ADULT, AGE_GROUPS, YOUNG_ADULT
+
+ROLE_NAMES = {  # Each name holds up to the next role.
+    NO_ROLE: "none",
+    HIGH_SCHOOL: "high school",
+    MIDDLE_SCHOOL: "middle school",
+    ELEMENTARY_SCHOOL: "elementary school",
+    DAYCARE: "daycare",
+    PLAYGROUP: "playgroup",
+    WORKER: "work group",
+}
+NAME_OF_ROLE = np.searchsorted(list(ROLE_NAMES), np.arange(ROLES), side="right") - 1
+ASKED_SIZES = {"community": COMMUNITY_SIZE, "playgroup": PLAYGROUP_SIZE, "work group": WORK_GROUP_SIZE}
+
+
+def comparison_table(census: Census, population: Population) -> pd.DataFrame:
+    """All figures but the number of people are shares."""
+    households, records = census.households, population.people.records
+    sizes = records["household_size"][records["household_offset"] == 0]
+    asked_sizes = np.bincount(households.sizes, households.shares)
+    built_sizes = np.bincount(sizes, minlength=asked_sizes.size) / sizes.size
+
+    working = population.roles == WORKER
+    home, work = (_tracts(population, records[f"{end}_neighborhood"][working]) for end in ("home", "day"))
+    workers = census.housed * households.working_age_share * census.employment
+    flows = census.flows
+    leaving = np.bincount(
+        flows.home_tract, flows.workers * (flows.home_tract != flows.work_tract), workers.size
+    )
+    everyone = np.bincount(flows.home_tract, flows.workers, workers.size)
+    commuters = workers @ (leaving / np.where(everyone > 0, everyone, 1))
+
+    ages = zip(AGE_GROUPS, households.age_shares, population.by_age / len(population), strict=True)
+    rows = [
+        ("people", "all", census.residents.sum(), len(population)),
+        *(("ages", *row) for row in ages),
+        *(("household sizes", str(n), asked_sizes[n], built_sizes[n]) for n in np.flatnonzero(asked_sizes)),
+        (
+            "work",
+            "employed, of ages 19-64",
+            _share(workers.sum(), census.housed.sum() * households.working_age_share),
+            _share(working.sum(), population.by_age[[YOUNG_ADULT, ADULT]].sum()),
+        ),
+        (
+            "work",
+            "leave their area",
+            _share(commuters, workers.sum()),
+            _share((home != work).sum(), home.size),
+        ),
+    ]
+    return pd.DataFrame(rows, columns=["topic", "item", "asked", "built"])
+
+
+def groups_table(census: Census, population: Population) -> pd.DataFrame:
+    """The groups that have members, by kind."""
+    people = population.people
+    place_sizes = np.diff(people.place_start)
+    kind = NAME_OF_ROLE[population.roles[people.members.take(people.place_start[:-1], mode="clip")]]
+    sizes = {
+        "community": np.diff(people.home_start[::NEIGHBORHOODS]),
+        "household": people.records["household_size"][people.records["household_offset"] == 0],
+        **{name: place_sizes[kind == number] for number, name in enumerate(ROLE_NAMES.values()) if number},
+    }
+    asked = {**ASKED_SIZES, "household": census.households.shares @ census.households.sizes}
+    rows = [
+        (name, filled.size, asked.get(name, np.nan), filled.mean(), int(filled.max()))
+        for name, all_sizes in sizes.items()
+        if (filled := all_sizes[all_sizes > 0]).size
+    ]
+    return pd.DataFrame(rows, columns=["group", "count", "asked_size", "mean_size", "largest"])
+
+
+def areas_table(census: Census, population: Population) -> pd.DataFrame:
+    people = population.people
+    starts = NEIGHBORHOODS * people.tract_start
+    return pd.DataFrame(census.tracts).assign(
+        area=_names(census),
+        asked=census.residents,
+        built=np.diff(people.home_start[starts]),
+        by_day=np.diff(people.day_start[starts]),
+    )
+
+
+def people_table(census: Census, population: Population) -> pd.DataFrame:
+    """One row a person. People, households, communities and places are numbered from 0; no place is -1."""
+    records, names = population.people.records, _names(census)
+    home, day = records["home_neighborhood"], records["day_neighborhood"]
+    return pd.DataFrame(
+        {
+            "person": np.arange(len(population), dtype=np.int32),
+            "age_group": pd.Categorical.from_codes(population.ages, AGE_GROUPS),
+            "household": np.cumsum(records["household_offset"] == 0, dtype=np.int32) - 1,
+            "home_area": pd.Categorical.from_codes(_tracts(population, home), names),
+            "home_community": home // NEIGHBORHOODS,
+            "day_area": pd.Categorical.from_codes(_tracts(population, day), names),
+            "day_community": day // NEIGHBORHOODS,
+            "place_kind": pd.Categorical.from_codes(NAME_OF_ROLE[population.roles], [*ROLE_NAMES.values()]),
+            "place": records["place"] - 1,
+        }
+    )
+
+
+def _names(census: Census) -> list[str]:
+    return list(census.names) or ["{:02}-{:03}-{:06}".format(*tract) for tract in census.tracts]
+
+
+def _tracts(population: Population, neighborhoods: NDArray[np.int32]) -> NDArray[np.int32]:
+    return population.people.community_tract[neighborhoods // NEIGHBORHOODS]
+
+
+def _share(part: float, whole: float) -> float:
+    return float(part / whole) if whole else 0.0
