@@ -1,10 +1,12 @@
 """The best plan so far for one objective, and the race that a challenger must win to replace it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
+from vaxtwin.optimize.coordinates import best_apart
 from vaxtwin.optimize.task import Search
 from vaxtwin.optimize.trials import Trials
 from vaxtwin.scenario.model import Array
@@ -12,7 +14,8 @@ from vaxtwin.scenario.plan import Plan
 
 FIRST_LAP = 8  # replicates; with the six or so trials of a poll, a batch for 48 cores
 LAP_GROWTH = 3
-MOST_REPLICATES = 4096
+MOST_REPLICATES = 3000
+SAME_PLAN = 0.002  # Under noise, moving less than this share of the doses is not worth a trial.
 FINE_ENOUGH = 0.002  # A standard error of this share of the value needs no more replicates.
 
 
@@ -62,9 +65,18 @@ class Contest:
         return self.value + float(self._gaps(plan).mean())
 
     def contenders(self, count: int) -> list[Plan]:
-        """The best plans of all that were tried, for any objective, that are not clearly worse."""
+        """The best distinct plans of all that were tried, for any objective, that are not clearly worse."""
         close = [plan for plan in self.trials.plans if not self._is_beaten(plan, self.replicates)]
-        return sorted(close, key=self.estimate)[:count]
+        return best_apart(self.trials.model.space, close, list(map(self.estimate, close)), SAME_PLAN)[:count]
+
+    @contextmanager
+    def aside(self, start: Plan) -> Iterator["Contest"]:
+        """A contest of its own for another basin, whose winner then challenges this one's."""
+        rival = Contest(self.trials, self.objective, start, self.replicates)
+        rival.compared, rival.history = self.compared, []
+        yield rival
+        self.history += [(trial, value) for trial, value in rival.history[:-1] if value < self.value]
+        self.challenge([rival.plan])
 
     def result(self) -> Search:
         history = (*self.history, (len(self.compared), self.value))

@@ -1,6 +1,6 @@
 """The geometry of plans: rounding, filling groups in order, and coordinates that follow the supply."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,6 +63,15 @@ def distance(space: PlanSpace, plan: Plan, other: Plan) -> float:
     """The share of the usable doses that must be moved, added or withheld to turn one plan into the other."""
     change = (plan - other) * space.people
     return max(change.clip(0).sum(), (-change).clip(0).sum()) / (usable(space) or 1)
+
+
+def best_apart(space: PlanSpace, plans: Sequence[Plan], values: Sequence[float], apart: float) -> list[Plan]:
+    """The best plan, then the best that is this far from it, then the best that is far from both."""
+    chosen: list[Plan] = []
+    for index in np.argsort(values, kind="stable"):
+        if all(distance(space, plans[index], other) >= apart for other in chosen):
+            chosen.append(plans[index])
+    return chosen
 
 
 class Coordinates:

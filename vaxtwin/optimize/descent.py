@@ -4,11 +4,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from vaxtwin.optimize.contest import Contest
-from vaxtwin.optimize.coordinates import Coordinates, distance
+from vaxtwin.optimize.contest import SAME_PLAN, Contest
+from vaxtwin.optimize.coordinates import Coordinates, best_apart, distance
 from vaxtwin.optimize.mads import minimize
 from vaxtwin.optimize.stages import search_in_stages
-from vaxtwin.optimize.starts import basins, general_starts
+from vaxtwin.optimize.starts import OTHER_BASIN, general_starts
 from vaxtwin.optimize.task import Search, Task
 from vaxtwin.optimize.trials import Trials
 from vaxtwin.scenario.model import Array, derive_seed
@@ -16,7 +16,6 @@ from vaxtwin.scenario.model import Array, derive_seed
 BLOCK = 12  # trials that run side by side
 TRIALS_A_GROUP = 600  # the most for one objective on a deterministic model
 BASINS = 3
-SAME_PLAN = 0.002  # Under noise, moving less than this share of the doses is not worth a trial.
 
 
 class _Spent(Exception):
@@ -34,11 +33,9 @@ def search_with_mads(task: Task) -> dict[str, Search]:
         task.report(len(found) / len(task.objectives))
         best = Contest(trials, objective, starts[0])
         values = best.challenge(starts)
-        for start in basins(task.model.space, starts, values)[:BASINS]:
-            local = Contest(trials, objective, start)
-            _descend(local, task.seed, 0.2, 0.05, _after(local, budget / (2 * BASINS)))
-            best.compared |= local.compared
-            best.challenge([local.plan])
+        for start in best_apart(task.model.space, starts, values, OTHER_BASIN)[:BASINS]:
+            with best.aside(start) as local:
+                _descend(local, task.seed, 0.2, 0.05, _after(local, budget / (2 * BASINS)))
         best.challenge([search.plan for search in found.values()])
         _polish(best, task.seed, _after(best, budget - len(best.compared)))
         found[objective] = best.result()

@@ -72,8 +72,8 @@ def minimize(
     if not (np.isfinite([lower, upper]).all() and (lower <= start).all() and (start <= upper).all()):
         raise ValueError(f"The start {start} must lie within finite bounds, not from {lower} to {upper}.")
     unit = (upper - lower) / 10 if step is None else np.broadcast_to(np.asarray(step), start.shape)
-    if max_trials < 1 or not (unit > 0)[lower < upper].all():
-        raise ValueError("max_trials and step must be positive.")
+    if max_trials < 1 or min_step > 1 or not (unit > 0)[lower < upper].all():
+        raise ValueError("max_trials and step must be positive, and min_step at most 1.")
     free = upper - lower > 1e-9 * unit  # NOMAD crashes on a variable that cannot move.
     unit = unit[free]
     best, value, trials = start.copy(), np.inf, 0

@@ -27,14 +27,15 @@ def methods_for(model: Model) -> tuple[str, ...]:
     return (*SEARCHES, *rules_for(model))
 
 
-def planner_for(model: Model, method: str, protocol: str = "default") -> Planner:
+def planner_for(model: Model, method: str, protocol: str = "default", name: str = "") -> Planner:
+    """The planner, or a refusal. `name` is that of the model that this one stands in for."""
     if protocol not in PROTOCOLS:
         raise InputError(
             f"protocol: there is no protocol {protocol!r:.80}. {suggest(str(protocol), PROTOCOLS)}"
         )
     if method not in SEARCHES and method not in rules_for(model):
         raise InputError(
-            f"method: {method!r:.80} does not work on the model {model.name}. "
+            f"method: {method!r:.80} does not work on the model {name or model.name}. "
             f"These do: {', '.join(methods_for(model))}."
         )
     if protocol == "study":

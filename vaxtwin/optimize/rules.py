@@ -13,7 +13,7 @@ from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Array, Job, Model, Profile, Profiled, Ruled, Runner, derive_seed
 from vaxtwin.scenario.plan import Plan, PlanSpace
 
-ATTACK_REPLICATES = 16
+ATTACK_REPLICATES = 8
 VALUE_REPLICATES = 100
 
 

@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from vaxtwin.optimize.contest import FIRST_LAP, Contest
-from vaxtwin.optimize.starts import basins
+from vaxtwin.optimize.coordinates import distance
+from vaxtwin.optimize.starts import OTHER_BASIN
 from vaxtwin.optimize.task import Search, Task
 from vaxtwin.optimize.trials import Trials
 from vaxtwin.scenario.model import derive_seed
@@ -19,7 +20,7 @@ from vaxtwin.scenario.plan import Plan
 Improve = Callable[[Contest, float, Callable[[], bool]], None]
 """Improves a contest's plan, by steps of a share of the supply, until it cannot or the budget is spent."""
 
-SHARED_WORK, WORK_AN_OBJECTIVE = 200, 100
+SHARED_WORK, WORK_AN_OBJECTIVE = 200, 80
 SCREENING_REPLICATES = 2
 # A stage's step, the share of the budget that is gone at its end, and the full trials that it should buy.
 STAGES = ((0.12, 0.3, 24), (0.06, 0.53, 14), (0.03, 0.76, 10))
@@ -38,13 +39,12 @@ def search_in_stages(task: Task, starts: Sequence[Plan], improve: Improve) -> di
         for turn, contest in enumerate(contests):
             work = (gone * budget - trials.work) / (len(contests) - turn)
             _deepen(task, contest, work / full_trials)
-            values = contest.challenge(contest.contenders(FINALISTS) if stage else starts)
+            contest.challenge(contest.contenders(FINALISTS) if stage else starts)
             _deepen(task, contest, work / full_trials)  # The winner's replicates may cost far less.
-            for rival in [] if stage else _rivals(contest, starts, values):
-                improve(rival, step, _allow(task, rival, work / 3, full_trials, budget))
+            if not stage and (start := _other_basin(contest, starts)) is not None:
+                with contest.aside(start) as rival:
+                    improve(rival, step, _allow(task, rival, work / 3, full_trials, budget))
                 work *= 2 / 3
-                contest.compared |= rival.compared
-                contest.challenge([rival.plan])
             improve(contest, step, _allow(task, contest, work, full_trials, budget))
 
     fresh, found = Trials(task.model, task.runner, derive_seed(task.seed, "finalists")), {}
@@ -69,12 +69,11 @@ def _deepen(task: Task, contest: Contest, work: float) -> None:
         contest.deepen(work, least=int(np.clip(4 * task.effort, SCREENING_REPLICATES, FIRST_LAP)))
 
 
-def _rivals(contest: Contest, starts: Sequence[Plan], values: Sequence[float]) -> list[Contest]:
-    return [
-        Contest(contest.trials, contest.objective, plan, contest.replicates)
-        for plan in basins(contest.trials.model.space, starts, values)[1:2]
-        if contest.estimate(plan) <= contest.value + RIVAL_MARGIN * abs(contest.value)
-    ]
+def _other_basin(contest: Contest, starts: Sequence[Plan]) -> Plan | None:
+    """The best start that is far from the best plan, if it has a chance."""
+    far = [plan for plan in starts if distance(contest.trials.model.space, plan, contest.plan) >= OTHER_BASIN]
+    limit = contest.value + RIVAL_MARGIN * abs(contest.value)
+    return min((plan for plan in far if contest.estimate(plan) <= limit), key=contest.estimate, default=None)
 
 
 def _allow(task: Task, contest: Contest, work: float, full_trials: int, budget: float) -> Callable[[], bool]:

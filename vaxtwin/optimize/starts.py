@@ -1,14 +1,14 @@
 """Where a search begins. It needs several starts: slowing spread and shielding the frail are two basins."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import permutations
 
 import numpy as np
 
-from vaxtwin.optimize.coordinates import distance, fill, rounded
+from vaxtwin.optimize.coordinates import fill, rounded
 from vaxtwin.optimize.rules import RULES, pro_rata, rule_plans
 from vaxtwin.optimize.task import Task
-from vaxtwin.scenario.plan import Plan, PlanSpace
+from vaxtwin.scenario.plan import Plan
 
 CORNERS = 24
 OTHER_BASIN = 0.4  # Plans are in different basins if this share of the doses goes elsewhere.
@@ -40,12 +40,3 @@ def _corners(task: Task) -> list[Plan]:
 
 def unique(plans: Iterable[Plan]) -> list[Plan]:
     return list({plan.tobytes(): plan for plan in plans}.values())
-
-
-def basins(space: PlanSpace, plans: Sequence[Plan], values: Sequence[float]) -> list[Plan]:
-    """The best plan, then the best that is far from it, then the best that is far from both, and so on."""
-    chosen: list[Plan] = []
-    for index in np.argsort(values, kind="stable"):
-        if all(distance(space, plans[index], other) >= OTHER_BASIN for other in chosen):
-            chosen.append(plans[index])
-    return chosen

@@ -9,7 +9,7 @@ from vaxtwin.scenario.model import Array, Job, Model, Outcome, Runner
 from vaxtwin.scenario.plan import Plan
 
 # One unit of work is a simulated infection for every person. No decision rests on the clock.
-SET_UP = 1000  # Starting a replicate costs about as much as this many infections.
+SET_UP = 300  # Starting a replicate costs about as much as this many infections.
 FEWEST_PEOPLE = 100_000  # Smaller populations are noisier and cheap, so they get the work of this many.
 UNCOUNTED = 0.05  # a replicate of a model that does not count infections
 
