@@ -1,4 +1,4 @@
-"""Does the agents' search beat the plans of Dalgıç et al. 2017? `python -m benchmarks.search --population PATH`
+"""Does the search beat the plans of Dalgıç et al. 2017? `python -m benchmarks.search --population PATH`
 
 The search gets no start from the study or from a twin. Its plans and the study's are then judged on the same
 new replicates. The targets are for Seattle.

@@ -35,7 +35,8 @@ def test_every_pair_runs_from_python_and_the_command_line(name, method, capsys, 
     model = built(name)
     assert sorted(methods_for(model)) == sorted(METHODS[name])
     # Built once: a twin takes a second to fit.
-    monkeypatch.setitem(MODELS, "ode", lambda *_: built("ode"))
+    twin = built("ode")
+    monkeypatch.setitem(MODELS, "ode", lambda *_: twin)
     monkeypatch.setitem(MODELS, name, lambda *_: model)
 
     found = vt.find_plan(model=name, method=method, effort=0.01, workers=1)
@@ -90,7 +91,7 @@ def test_the_manuals_own_model_works_with_every_planner():
     model = scope["ThreeAges"]()
     assert sorted(methods_for(model)) == sorted(METHODS["abm"])
     deaths = {
-        method: vt.find_plan(model=model, objective="deaths", method=method, effort=0.1, workers=1).value
+        method: vt.find_plan(model=model, objective="deaths", method=method, effort=0.03, workers=1).value
         for method in methods_for(model)
     }
     assert max(deaths["mads"], deaths["tabu"]) < 0.5 * min(deaths["pro-rata"], deaths["by-death-rate"])

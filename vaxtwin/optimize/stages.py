@@ -11,7 +11,7 @@ import numpy as np
 
 from vaxtwin.optimize.contest import FIRST_LAP, Contest
 from vaxtwin.optimize.coordinates import distance
-from vaxtwin.optimize.starts import OTHER_BASIN
+from vaxtwin.optimize.starts import OTHER_BASIN, unique
 from vaxtwin.optimize.task import Search, Task
 from vaxtwin.optimize.trials import Trials
 from vaxtwin.scenario.model import derive_seed
@@ -23,7 +23,7 @@ Improve = Callable[[Contest, float, Callable[[], bool]], None]
 SHARED_WORK, WORK_AN_OBJECTIVE = 200, 80
 SCREENING_REPLICATES = 2
 # A stage's step, the share of the budget that is gone at its end, and the full trials that it should buy.
-STAGES = ((0.12, 0.3, 24), (0.06, 0.53, 14), (0.03, 0.76, 10))
+STAGES = ((0.12, 0.3, 20), (0.06, 0.53, 10), (0.03, 0.76, 8))
 FINALISTS = 4
 RIVAL_MARGIN = 0.15  # Another basin is searched too if its start is within this share of the best.
 
@@ -47,14 +47,18 @@ def search_in_stages(task: Task, starts: Sequence[Plan], improve: Improve) -> di
                 work *= 2 / 3
             improve(contest, step, _allow(task, contest, work, full_trials, budget))
 
+    finalists = unique(
+        plan for contest in contests for plan in (contest.plan, *contest.contenders(FINALISTS))
+    )
+    work = max(budget - trials.work, (1 - STAGES[-1][1]) * budget) / max(len(finalists), FINALISTS)
     fresh, found = Trials(task.model, task.runner, derive_seed(task.seed, "finalists")), {}
-    for turn, contest in enumerate(contests):
-        task.report((trials.work + fresh.work) / budget)
-        work = max(budget - trials.work, (1 - STAGES[-1][1]) * budget) - fresh.work
-        finalists = contest.contenders(FINALISTS)
+    for contest in contests:
+        task.report(STAGES[-1][1] + (1 - STAGES[-1][1]) * len(found) / len(contests))
         final = Contest(fresh, contest.objective, contest.plan, task.replicates or SCREENING_REPLICATES)
-        _deepen(task, final, work / (len(contests) - turn) / FINALISTS)
-        final.challenge(finalists)
+        _deepen(task, final, work)
+        # A plan that lost clearly in the search is not run again, unless another objective has paid for that.
+        own = contest.contenders(FINALISTS)
+        final.challenge([*own, *(plan for plan in finalists if fresh.count(plan) >= final.replicates)])
         found[contest.objective] = replace(contest.result(), plan=final.plan, value=final.value)
     return found
 
