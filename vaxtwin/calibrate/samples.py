@@ -46,8 +46,10 @@ class Sampler:
     replicates from fast to slow stand for many.
     """
 
-    def __init__(self, agents: Model, seed: int, ranked: Sequence[int], runner: Runner) -> None:
-        self._agents, self._seed, self._runner = agents, seed, runner
+    def __init__(
+        self, agents: Model, seed: int, ranked: Sequence[int], runner: Runner, effort: float = 1
+    ) -> None:
+        self._agents, self._seed, self._runner, self._effort = agents, seed, runner, effort
         count = len(ranked)
         middles = [ranked[(2 * k + 1) * count // (2 * n)] for n in BATCHES if n <= count for k in range(n)]
         self._order = list(dict.fromkeys([*middles, *range(BATCHES[-1])]))
@@ -63,7 +65,7 @@ class Sampler:
             self._extend(
                 [s for s in going_on if len(s.batches) == level], self._order[replicates : BATCHES[level]]
             )
-            going_on = _worth_more(going_on, level)
+            going_on = _worth_more(going_on, level, self._effort * MOST_INFECTIONS)
         return new
 
     def _extend(self, samples: Sequence[Sample], replicates: Sequence[int]) -> None:
@@ -81,11 +83,11 @@ class Sampler:
         self.runs += len(samples) * len(numbers)
 
 
-def _worth_more(samples: Sequence[Sample], level: int) -> list[Sample]:
+def _worth_more(samples: Sequence[Sample], level: int, most: float) -> list[Sample]:
     spent = [sum(batch.totals["infections"].sum() for batch in s.batches[: level + 1]) for s in samples]
     least = min(spent, default=0)
     return [
         sample
         for sample, own in zip(samples, spent, strict=True)
-        if 3 * (least if own <= CONTENDER * least else own) <= MOST_INFECTIONS
+        if 3 * (least if own <= CONTENDER * least else own) <= most
     ]

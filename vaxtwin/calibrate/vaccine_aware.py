@@ -49,6 +49,7 @@ def fit_vaccine_aware(
     baseline: TwinFit,
     objectives: Iterable[str] | None = None,
     *,
+    effort: float = 1,
     runner: Runner = run_in_turn,
     progress: Progress = no_progress,
 ) -> TwinFit:
@@ -57,7 +58,7 @@ def fit_vaccine_aware(
     space, seed = agents.space, fitting_seed(agents)
     progress(STAGE, 0, MOST_ROUNDS + 1)
     start = _with_transmission_by_age(measured_twin(agents), agents)
-    sampler = Sampler(agents, seed, baseline.replicates_by_speed, runner)
+    sampler = Sampler(agents, seed, baseline.replicates_by_speed, runner, effort)
     untried = [np.zeros(AGES), *([rounded(space, np.ones(AGES))] if space.supply else [])]
     point, advice, probed = np.zeros(COORDINATES), list(untried), False
     for done in range(1, MOST_ROUNDS + 1):

@@ -1,10 +1,10 @@
 """What reports call the models, objectives, ages and plans, and the colour that each model keeps."""
 
 from collections.abc import Sequence
-from pathlib import PureWindowsPath
 from typing import NamedTuple
 
 from vaxtwin.report import words
+from vaxtwin.scenario.population import BUILT_IN, population_name
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGE_GROUPS
 
@@ -61,14 +61,12 @@ def lead_objective(objectives: Sequence[str]) -> str:
 
 
 def is_made_up(scenario: Scenario) -> bool:
-    return scenario.population.partition(":")[0] in ("city", "town", "village")
+    return isinstance(scenario.population, str) and scenario.population.partition(":")[0] in BUILT_IN
 
 
-def population_name(scenario: Scenario) -> str:
-    """Without the folders of a path, which mean nothing to whoever is sent the report."""
-    if is_made_up(scenario):
-        return f"Made-up {scenario.population.partition(':')[0]}"
-    return PureWindowsPath(scenario.population).name.removesuffix("-tracts.dat")
+def population_title(scenario: Scenario) -> str:
+    name = population_name(scenario.population)
+    return f"Made-up {name.partition(':')[0]}" if is_made_up(scenario) else name
 
 
 def amount(objective: str, value: float) -> str:

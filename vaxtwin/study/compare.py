@@ -14,6 +14,7 @@ from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.compare_options import STUDY_OBJECTIVES, CompareOptions
+from vaxtwin.study.models import choose_model
 from vaxtwin.study.workers import open_runner
 
 if TYPE_CHECKING:
@@ -50,20 +51,17 @@ def compare(
     `workers` limits the cores, and `scheduler` is a Dask address or client. `out` is a folder for the tables
     and the report, or True for one under `results`; without it nothing is written.
     """
-    from vaxtwin.abm.model import AgentModel
     from vaxtwin.study.compare_steps import run_comparison
     from vaxtwin.study.comparison import Comparison
     from vaxtwin.study.folder import results_folder
 
-    scenario = Scenario() if scenario is None else scenario
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}")
     given: dict[str, Any] = {"objectives": objectives, "protocol": protocol, "trade_off": trade_off}
     given |= {"supplies": supplies, "r0_values": r0_values}
     options = CompareOptions(**given, effort=effort, replicates=replicates, contain=contain)
     with ExitStack() as stack:
         runner = stack.enter_context(open_runner(workers, scheduler))
-        agents = AgentModel(scenario)
+        agents: Any = choose_model("abm", scenario).stand_in
+        scenario = agents.scenario
         options = options.replace(plans=_checked_plans(agents.space, {} if plans is None else plans))
         for note in set_aside_by_plans(scenario):
             warnings.warn(note, stacklevel=2)

@@ -68,7 +68,12 @@ def _fit_twins(
     )
     if not options.vaccine_aware:
         return [fit]
-    return [fit, fit_vaccine_aware(agents, fit, options.objectives, runner=runner, progress=progress)]
+    return [
+        fit,
+        fit_vaccine_aware(
+            agents, fit, options.objectives, effort=options.effort, runner=runner, progress=progress
+        ),
+    ]
 
 
 def _search(

@@ -219,10 +219,7 @@ def _against_best(comparison: ComparisonTables, plan: str, objective: str) -> st
 
 def _rules(comparison: ComparisonTables) -> Iterator[str]:
     objective = lead_objective(comparison.objectives)
-    text = (
-        "Beside the searched plan, the same share for every age "
-        f"{_against_best(comparison, PRO_RATA, objective)}."
-    )
+    text = f"Giving every age the same share {_against_best(comparison, PRO_RATA, objective)}."
     rules = comparison.named("rule")
     if rules:
         rule = min(rules, key=lambda rule: _value(comparison, rule, objective))

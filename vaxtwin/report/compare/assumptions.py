@@ -6,7 +6,7 @@ import pandas as pd
 
 from vaxtwin.report import words
 from vaxtwin.report.compare.tables import ComparisonTables
-from vaxtwin.report.names import AGENTS, AGES, MODELS, is_made_up, population_name
+from vaxtwin.report.names import AGENTS, AGES, MODELS, is_made_up, population_title
 from vaxtwin.report.page import Block, Bullets, Section, Table
 from vaxtwin.report.plain import keyed_table
 from vaxtwin.scenario.scenario import Scenario
@@ -22,7 +22,7 @@ SOURCES = (
 def scenario_line(scenario: Scenario) -> str:
     spread = f"R0 {scenario.r0:g}" if scenario.beta is None else f"transmissibility {scenario.beta:g}"
     start = "before the outbreak" if scenario.delay == "pre" else f"from day {scenario.delay}"
-    return f"{population_name(scenario)} · {spread} · vaccine for {100 * scenario.coverage:.4g}%, {start}"
+    return f"{population_title(scenario)} · {spread} · vaccine for {100 * scenario.coverage:.4g}%, {start}"
 
 
 def assumptions_section(comparison: ComparisonTables) -> Section:
