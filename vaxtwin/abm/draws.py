@@ -127,14 +127,10 @@ def shuffled(index: int, count: int, low_bits: int, key: Bits) -> int:
     highs = (count + low_mask) >> low_bits
     while True:
         high, low = index >> low_bits, index & low_mask
-        high = _wrapped(high + below(next_draw(key, 3 * low), highs), highs)
-        low = (low + below(next_draw(key, 3 * high + 1), low_mask + 1)) & low_mask
-        high = _wrapped(high + below(next_draw(key, 3 * low + 2), highs), highs)
+        for step in range(2):  # One pass would leave people with the same low part slightly alike.
+            low = (low + below(next_draw(key, 4 * high + step), low_mask + 1)) & low_mask
+            high += below(next_draw(key, 4 * low + 2 + step), highs)
+            high -= highs * (high >= highs)
         index = (high << low_bits) | low
         if index < count:
             return index
-
-
-@inline
-def _wrapped(value: int, count: int) -> int:
-    return value - count if value >= count else value

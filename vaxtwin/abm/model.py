@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from vaxtwin.abm.reproduction import beta_for, next_generation
-from vaxtwin.abm.rules import NO_PLAN, PlanTables, build_plan_tables
+from vaxtwin.abm.rules import NO_PLAN, PlanTables
 from vaxtwin.abm.runs import Engine
 from vaxtwin.abm.state import NEW_CASES, NEW_INFECTIONS, RECOVERED_CASES
 from vaxtwin.abm.trace import SETTINGS, Trace
+from vaxtwin.abm.translate import build_plan_tables
 from vaxtwin.populations.layout import Population
 from vaxtwin.populations.load import load_population
 from vaxtwin.scenario.costs import burden

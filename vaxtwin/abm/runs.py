@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vaxtwin.abm.engine import describe_people, run_replicates
-from vaxtwin.abm.rules import AT_HIGH_RISK, NO_PLAN, PREGNANT, PlanTables, build_tables
+from vaxtwin.abm.rules import AT_HIGH_RISK, NO_PLAN, PREGNANT, PlanTables
 from vaxtwin.abm.state import SERIES, TALLY, Workspace, new_workspace, with_longer_queue
 from vaxtwin.abm.trace import INFECTION, Trace
+from vaxtwin.abm.translate import build_tables
 from vaxtwin.populations.layout import Population
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGES

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from vaxtwin.abm.rules import NO_RANK, Tables
 from vaxtwin.abm.trace import SETTINGS
 from vaxtwin.machine.compiler import inline
+from vaxtwin.machine.memory import require_memory
 from vaxtwin.populations.layout import ROLES, Population
 from vaxtwin.scenario.limits import MAX_VACCINES
 from vaxtwin.scenario.value import AGES
@@ -16,6 +17,7 @@ BATCH = 256  # contacts settled together: enough to overlap their cache misses, 
 LOOK_AHEAD = 8  # how many people ahead a loop asks for memory
 GROUPS = 8  # that one person is in, counting day and night apart
 WORD = 64
+QUEUE_BYTES_A_PERSON = 8  # about what the peak of a fast epidemic fills
 
 NOW = np.dtype(
     [
@@ -185,11 +187,14 @@ def new_workspace(population: Population, tables: Tables) -> Workspace:
     tracked = people if rules["tracks_cases"] else 0
     restricted = people if rules["has_quarantine"] or rules["has_antivirals"] else 0
     offered = people if rules["has_vaccination"] else 0
+    needed = QUEUE_BYTES_A_PERSON * people + 4 * tracked + (STATUS.itemsize + 4) * restricted
+    needed += (RECIPIENT.itemsize + 4 + 4 * vaccines) * offered
+    require_memory(needed, f"Each worker's run on {people:,} people", "Use fewer workers or fewer people.")
     epochs = 1 << int(2 * rules["illness_days"] + 1).bit_length()
     return Workspace(
         np.zeros(1, NOW),
         np.zeros(people // WORD + 1, np.uint64),
-        # Pages that no contact reaches take no memory, so there is room for nearly any epidemic.
+        # Pages that no contact reaches take no memory, so the queue can afford to be long.
         Queue(np.empty((epochs, people // 8 + 1000), CONTACT), np.zeros(epochs, np.int64)),
         np.zeros(BATCH, CONTACT),
         np.zeros(BATCH, COURSE),

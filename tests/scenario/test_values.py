@@ -1,0 +1,98 @@
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import vaxtwin as vt
+from vaxtwin.scenario.costs import burden
+from vaxtwin.scenario.rollout import plan_space, schedule
+
+PEOPLE = [100, 200, 300, 400, 500]
+
+
+@pytest.mark.parametrize(
+    ("fields", "place"),
+    [
+        ({"r0": -1}, "r0"),
+        ({"r0": float("nan")}, "r0"),
+        ({"days": True}, "days"),
+        ({"delay": "soon"}, "delay"),
+        ({"quarantine": {}}, "quarantine.compliance"),
+        ({"costs": {"case": [1, 2]}}, "costs.case"),
+        ({"disease": {"incubation": [0.5]}}, "disease.incubation"),
+        ({"response": {"day": 1, "threshold": 0.1}}, "response.threshold"),
+        ({"vaccines": [{"efficacy_by_age": [1, 2, 1, 1, 1]}]}, "vaccines[0].efficacy_by_age[1]"),
+    ],
+)
+def test_a_bad_value_is_refused_by_its_place(fields, place):
+    with pytest.raises(vt.InputError) as error:
+        vt.Scenario(**fields)
+    assert str(error.value).startswith(f"{place}: ")
+    assert str(pickle.loads(pickle.dumps(error.value))) == str(error.value)
+
+
+def test_a_misspelt_key_is_offered_the_nearest():
+    with pytest.raises(vt.InputError, match="Did you mean 'compliance'"):
+        vt.Scenario(isolation={"complience": 1})
+
+
+def test_replace_checks_and_keeps_the_rest_of_a_nested_value():
+    scenario = vt.Scenario(quarantine=vt.Quarantine(compliance=0.5))
+    assert scenario.replace(quarantine={"days": 3}).quarantine == vt.Quarantine(compliance=0.5, days=3)
+    with pytest.raises(vt.InputError, match=r"quarantine\.days"):
+        scenario.replace(quarantine={"days": -3})
+
+
+@pytest.mark.parametrize(
+    ("plan", "cause"),
+    [([1, 1, 0, 0], "needs 5 shares"), ([2, 0, 0, 0, 0], "0-4"), ([1, 1, 1, 0, 0], "supply covers 450")],
+)
+def test_a_plan_outside_the_space_is_refused(plan, cause):
+    with pytest.raises(vt.InputError, match=cause):
+        plan_space(vt.Scenario(), PEOPLE).check(plan)
+
+
+def test_the_supply_is_no_more_than_the_doses_can_serve():
+    vaccine = vt.Vaccine(stock=100, production=[50, 50], boost_day=7)
+    assert plan_space(vt.Scenario(vaccines=[vaccine]), PEOPLE).supply == 100
+
+
+def test_a_two_dose_curve_waits_for_its_boost():
+    regimen = vt.Vaccine(buildup=[0, 0.2, 0.5, 0.8, 1], boost_day=2).regimen(False)
+    assert regimen.first.tolist() == [0, 0.2, 0.5, 0.5, 0.5]
+    assert regimen.second == pytest.approx([0, 0.3, 0.5, 0.5, 0.5])
+
+
+def test_burden_by_hand():
+    cases = np.zeros((2, 5))
+    cases[0, 0], cases[1, 4] = 1000, 100
+    young, old = 1000 * 0.0049 / (0.0049 + 1 / 4.1), 100 * 0.0004 / (0.0004 + 1 / 4.1)
+    assert burden(vt.Disease(), vt.Costs(), cases, 10) == pytest.approx(
+        {
+            "cost": 372.6 + 275_300 + 40_454 + 3435 * young + 8309 * old,
+            "cases": 1100,
+            "deaths": young + old,
+            "yll": 79.42 * young + 13.37 * old,
+        }
+    )
+
+
+@given(
+    plan=st.lists(st.floats(0, 1), min_size=5, max_size=5),
+    cap=st.integers(0, 200),
+    production=st.lists(st.integers(0, 300), min_size=1, max_size=20),
+    boost_day=st.integers(0, 5),
+    delay=st.integers(0, 40),
+)
+def test_a_roll_out_keeps_to_the_cap_the_stock_and_the_gap(plan, cap, production, boost_day, delay):
+    vaccine = vt.Vaccine(production=production, boost_day=boost_day)
+    scenario = vt.Scenario(days=30, daily_doses=cap, vaccines=[vaccine], delay=delay)
+    first, second = schedule(scenario, PEOPLE, np.array(plan))
+    given_so_far = (first + second).sum(axis=1)
+    assert (np.diff(first, axis=0) >= 0).all() and (np.diff(given_so_far) <= cap).all()
+    assert (given_so_far[1:] <= vaccine.arrivals(30).cumsum()).all()
+    assert not given_so_far[: delay + 1].any()
+    assert (second[boost_day:] <= first[: 31 - boost_day]).all()
+    assert (first[-1] <= np.multiply(plan, PEOPLE) + 1e-6).all()
