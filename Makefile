@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: compare test lint validate benchmark
+.PHONY: compare test lint check-install validate benchmark
 
 compare: .venv/product
 	$(BIN)/vaxtwin compare
@@ -14,6 +14,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+check-install: .venv/dev
+	.ci/check-install $(CURDIR)/$(BIN)/python
 
 validate: .venv/product
 	$(BIN)/python -m benchmarks.validate

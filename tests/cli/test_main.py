@@ -41,7 +41,7 @@ def refusal(capsys, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--r0 -1", "--r0: should be a number above 0"),
+        ("--r0 -1", "--r0: should be a number that is above 0"),
         ("--r0 nan", "--r0: should be"),
         ("--r0 high", "'--r0'"),
         ("--seed -1", "--seed: should be"),
@@ -168,11 +168,15 @@ def test_a_terminal_gets_bars_and_its_cursor_back():
 @posix_only
 @pytest.mark.parametrize(
     ("arguments", "sign"),
-    [("simulate --replicates 1000000", "Simulating"), ("optimize --effort 1000", "Searching")],
+    [
+        ("simulate --replicates 1000000", "Simulating"),
+        ("optimize --effort 1000", "Searching"),
+        ("compare", ""),
+    ],
 )
 def test_ctrl_c_stops_the_work_and_leaves_no_file(tmp_path, arguments, sign):
     with started(*VAXTWIN, *arguments.split(), *VILLAGE, "--out", "out", stderr=subprocess.PIPE) as process:
-        assert sign in process.stderr.readline()
+        assert any(sign in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 130
         assert "Traceback" not in process.stderr.read()

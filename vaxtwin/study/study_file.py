@@ -209,7 +209,7 @@ def _placed(error: FieldError, point: Mapping[Keys, Any]) -> FieldError:
     path: KeyPath = tuple(map(str, error.path))
     for keys in point:
         if path[: len(keys)] == keys[: len(path)]:
-            return FieldError(("vary", *max(path, keys, key=len)), error.problem)
+            return FieldError(("vary", *path), error.problem)
     return FieldError(("scenario", *error.path), error.problem)
 
 

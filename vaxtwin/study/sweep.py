@@ -127,14 +127,18 @@ def _details(study: "Study", errors: Mapping[str, str]) -> dict[str, Any]:
 def _tidy(study: Path, cells: Sequence["Cell"]) -> None:
     """Remove the drafts of cells that were stopped, and what an overwritten study left. Nothing else."""
     from vaxtwin.study.cell import CELLS, CHECKPOINTS, is_cell_name
-    from vaxtwin.study.folder import RUN_FILE
+    from vaxtwin.study.folder import DRAFT, LOCK, RUN_FILE
 
     names = {cell.name for cell in cells}
+    finished = {name for name in names if (study / CELLS / name / RUN_FILE).exists()}
     for path in (study / CELLS).glob("*/"):
-        if is_cell_name(path.name) and not (path.name in names and (path / RUN_FILE).exists()):
+        if path.name in finished:
+            shutil.rmtree(path / DRAFT, ignore_errors=True)
+            (path / LOCK).unlink(missing_ok=True)
+        elif is_cell_name(path.name):
             shutil.rmtree(path, ignore_errors=True)
     for path in (study / CHECKPOINTS).glob("*.log"):
-        if is_cell_name(path.stem) and path.stem not in names:
+        if is_cell_name(path.stem) and (path.stem in finished or path.stem not in names):
             path.unlink()
     with suppress(OSError):
         (study / CHECKPOINTS).rmdir()
