@@ -1,4 +1,5 @@
 import pickle
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -55,7 +56,9 @@ def test_r0_follows_the_line_for_the_defaults():
     ],
 )
 def test_r0_is_measured_where_the_line_does_not_hold(change):
-    assert measured_r0(AgentModel(TOWN.replace(r0=1.8, **change))) == pytest.approx(1.8, rel=0.02)
+    with nullcontext() if "r0_method" in change else pytest.warns(match="R0 is set by measuring"):
+        model = AgentModel(TOWN.replace(r0=1.8, **change))
+    assert measured_r0(model) == pytest.approx(1.8, rel=0.02)
 
 
 def test_certain_transmission_infects_everyone():
@@ -69,7 +72,7 @@ def test_certain_transmission_infects_everyone():
         ({"seeding": {"anywhere": 50_000}}, "Seed fewer"),
         ({"seeding": {"tract": (1, 1, 42), "in_tract": 1}}, "has no tract"),
         ({"seeding": {"tract": (1, 1, 1000), "in_tract": 1}}, "nobody lives"),
-        ({"r0": 20, "disease": {"viral_loads": [[0.51] * 6]}}, "cannot reach"),
+        ({"r0": 20, "r0_method": "measured", "disease": {"viral_loads": [[0.51] * 6]}}, "cannot reach"),
     ],
 )
 def test_what_the_population_cannot_give_is_refused(change, cause):

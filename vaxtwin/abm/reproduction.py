@@ -1,5 +1,7 @@
 """From R0 to the agents' transmissibility, and back by measurement."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,6 +30,13 @@ def beta_for(scenario: Scenario, population: Population) -> float:
         return scenario.beta
     if scenario.r0_method == "line" or (scenario.r0_method == "auto" and _line_holds(scenario, population)):
         return max(scenario.r0 - R0_AT_ZERO, 0) / R0_PER_BETA
+    if scenario.r0_method == "auto":
+        warnings.warn(
+            "R0 is set by measuring, as FluTE's line holds only for its own households, contact rates and "
+            "illness. The line spreads about a fifth faster at the same R0, so to compare with a default "
+            "scenario give both the same r0_method.",
+            stacklevel=3,
+        )
     return _measured_beta(scenario, population)
 
 
