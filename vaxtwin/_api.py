@@ -34,7 +34,7 @@ from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
 from vaxtwin.study.compare import compare, load_comparison
 from vaxtwin.study.find_plan import FoundPlan, find_plan
-from vaxtwin.study.models import build_model
+from vaxtwin.study.models import build_model, network_model
 from vaxtwin.study.observed import ObservedFit, fit_observed
 from vaxtwin.study.outbreak import Outbreak, trace
 from vaxtwin.study.population import PopulationSummary, describe_population
@@ -97,6 +97,7 @@ __all__ = [
     "judge",
     "load_comparison",
     "load_scenario",
+    "network_model",
     "open_runner",
     "priorities",
     "read_cases",

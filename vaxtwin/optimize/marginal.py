@@ -10,7 +10,7 @@ import numpy as np
 
 from vaxtwin.scenario.model import Array, Profile
 from vaxtwin.scenario.next_generation import dominant
-from vaxtwin.scenario.plan import Plan, PlanSpace
+from vaxtwin.scenario.plan import Plan, PlanSpace, in_proportion
 
 
 class Marginals(NamedTuple):
@@ -50,21 +50,6 @@ def approximate_marginals(
     # As printed, (21) has 1 / S where (20) gives I / S.
     both = (infectivity * attack)[..., None] * exposure
     return Marginals(infectivity / _or_infinite(susceptibility) * attack**2, people @ both, both)
-
-
-def in_proportion(space: PlanSpace, priorities: Array) -> Plan:
-    """Doses in proportion to priority. What a group cannot take goes to the others in the same way."""
-    doses, waiting = np.zeros_like(space.people), space.people > 0
-    while waiting.any():
-        # Once only groups without priority are left, they share the rest by size.
-        claims = priorities * waiting if priorities[waiting].any() else space.people * waiting
-        doses[waiting] = (max(space.supply - doses[~waiting].sum(), 0) * claims / claims.sum())[waiting]
-        full = waiting & (doses >= space.people)
-        if not full.any():
-            break
-        doses[full] = space.people[full]
-        waiting &= ~full
-    return doses / _or_infinite(space.people)
 
 
 def marginal_plan(space: PlanSpace, profile: Profile) -> Plan:

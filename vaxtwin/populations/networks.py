@@ -11,7 +11,7 @@ from vaxtwin.formats.graphs import read_graph
 from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.limits import MAX_LINKS
 from vaxtwin.scenario.model import derive_seed
-from vaxtwin.scenario.network import Network
+from vaxtwin.scenario.network import GENERATOR_KEYS, Network
 
 # Past this share of all link ends, the open top group would hide most of what matters.
 LARGEST_TOP_GROUP = 0.25
@@ -39,6 +39,14 @@ def load_graph(table: Network, seed: int, graph: nx.Graph | None = None) -> nx.G
         return _generated(
             table.nodes, table.exponent, table.min_degree, table.top_degree, table.assortativity, seed
         )
+    if graph is not None:
+        if not isinstance(graph, nx.Graph):
+            raise InputError(f"graph: should be a networkx graph, but is {graph!r:.80}")
+        for key in ("graph", *GENERATOR_KEYS):
+            if getattr(table, key) != getattr(Network(), key):
+                raise FieldError(
+                    ("network", key), "describes another graph than the one given. Leave it out."
+                )
     simple = _simple(read_graph(str(table.graph)) if graph is None else graph)
     if not simple.number_of_edges():
         raise InputError(f"{table.graph or 'graph'}: has no link between two different nodes.")

@@ -1,11 +1,14 @@
 """The models, by name. Each builder imports its model, so that using one never loads the others."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Model, Progress, Runner, no_progress, run_in_turn
 from vaxtwin.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def _agents(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
@@ -80,6 +83,13 @@ def build_model(
     """The named model of a scenario. The runner is for the agents that a twin is first fitted to."""
     check_model_name(name)
     return MODELS[name](scenario, runner, progress)
+
+
+def network_model(graph: "nx.Graph", scenario: Scenario | None = None) -> Model:
+    """The network model on a networkx graph. Results folders record the scenario, but not this graph."""
+    from vaxtwin.ode.network import NetworkModel
+
+    return NetworkModel(scenario or Scenario(), graph)
 
 
 class Chosen(NamedTuple):
