@@ -82,7 +82,7 @@ def infected_share_on(graph, protection, table, days=400, step=0.1):
 
 
 def test_a_stochastic_run_on_the_graph_settles_near_the_model():
-    """The model ignores that a node's infector is no longer susceptible, which matters less with many links."""
+    """The model ignores that a node's infector is not susceptible, which matters less with many links."""
     table = vt.Network(nodes=3000, min_degree=15, max_degree=120, transmission_rate=0.02, birth_rate=0.05)
     model, graph = NetworkModel(vt.Scenario(coverage=1, network=table)), load_graph(table, 0)
     lowest = [int(label.rstrip("+").partition("-")[0]) for label in model.space.groups]
@@ -118,7 +118,7 @@ def test_targeted_takes_hubs_first_and_acquaintance_matches_a_draw_on_the_graph(
     while len(named) < 3000:
         if neighbors := list(graph[random.integers(10_000)]):
             named.add(neighbors[random.integers(len(neighbors))])
-    degrees, plan = model.groups.degrees, model.follow("acquaintance", 0)
+    degrees, plan = model.groups.degrees.round(), model.follow("acquaintance", 0)
     for low, high in ((2, 2), (3, 5), (6, 12), (13, 100)):
         ours = (plan * model.groups.nodes)[(low <= degrees) & (degrees <= high)].sum()
         assert sum(low <= graph.degree[node] <= high for node in named) == pytest.approx(ours, rel=0.08)

@@ -66,6 +66,7 @@ def test_groups_hold_every_node_and_link_and_the_top_one_is_open(graph):
         b"1 2 {}\n2 3 {}\n3 4 {}\n",
         b"1 2 {'weight': 4}\n2 3 {'weight': 4, 'kind': 'work'}\n3 4 {}\n",
         b"person a,person b\r\n1,2\r\n02,3\r\n3,4\r\n",
+        b"Who met whom,,\n,,\nfrom,to,times\ntotal,note,1\nnote,cy,1\ncy,di,1\nTotal,,3\n",
         b"ann,bo\nbo,cy\ncy,di\n",
         "Weight;Source;Target\n0,5;Ann;Bo\n1;bo;Cy\n2;Cy;Zoë\n".encode("utf-16"),
     ],
@@ -85,7 +86,7 @@ def test_a_file_beside_the_scenario_gives_the_model_of_its_graph(name, write, tm
     assert from_file.mean == vt.simulate(model=vt.network_model(nx.karate_club_graph())).mean
 
 
-GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="undirected">{}</graph></graphml>'
+GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph>{}</graph></graphml>'
 
 
 @pytest.mark.parametrize(

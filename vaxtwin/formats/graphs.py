@@ -5,15 +5,17 @@ from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 
-from vaxtwin.formats.table import fold
-from vaxtwin.formats.tables import read_table
-from vaxtwin.formats.text import read_text
+from vaxtwin.formats.delimited import split_cells
+from vaxtwin.formats.margins import TOP_ROWS, is_total
+from vaxtwin.formats.table import Table, fold
+from vaxtwin.formats.text import decode, read_bytes, read_text
+from vaxtwin.formats.workbook import is_workbook, read_sheets
 from vaxtwin.machine.memory import require_memory
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.limits import MAX_LINKS, MAX_NODES
 
 END_NAMES = (("source", "target"), ("from", "to"), ("node1", "node2"), ("id1", "id2"), ("ego", "alter"))
-MEMORY_PER_BYTE = 50  # of GraphML, as a tree and then as a graph
+MEMORY_PER_BYTE = 50  # of a file, as rows or a tree and then as a graph
 
 
 def read_graph(path: str) -> nx.Graph:
@@ -25,17 +27,44 @@ def read_graph(path: str) -> nx.Graph:
 
 
 def _read_edge_list(path: str) -> nx.Graph:
-    table = read_table(path, header=False)
-    if table.width < 2:
+    """From the bare rows, because `read_table` would take links between named nodes for titles and notes."""
+    rows, separator = _rows(path)
+    lines = [line for line, row in enumerate(rows, start=1) if any(row) and not row[0].startswith(("#", "%"))]
+    _require_size(path, 0, len(lines))
+    ends, start = _find_links([rows[line - 1] for line in lines[:TOP_ROWS]], path)
+    cells = {
+        line: [rows[line - 1][end] if end < len(rows[line - 1]) else "" for end in ends]
+        for line in lines[start:]
+    }
+    kept = [line for line, pair in cells.items() if all(pair) or not any(map(is_total, rows[line - 1]))]
+    table = Table(
+        path, (), tuple([cells[line][end] for line in kept] for end in (0, 1)), kept, None, separator
+    )
+    return nx.from_edgelist(zip(table.codes(0), table.codes(1), strict=True))
+
+
+def _rows(path: str) -> tuple[list[list[str]], str | None]:
+    content = read_bytes(path)
+    require_memory(MEMORY_PER_BYTE * len(content), f"{path}: reading it", "Use a part of it.")
+    if is_workbook(content):
+        return max(read_sheets(content, path, None).values(), key=len, default=[]), None
+    return split_cells(decode(content, path), path, None)
+
+
+def _find_links(top: list[list[str]], path: str) -> tuple[list[int], int]:
+    """The columns of the two ends, and the first row of links."""
+    for place, row in enumerate(top):
+        names = list(map(fold, row))
+        for pair in END_NAMES:
+            if set(pair) <= set(names):
+                return [names.index(name) for name in pair], place + 1
+    start = next((place for place, row in enumerate(top) if sum(map(bool, row)) > 1), None)
+    if start is None:
         raise InputError(f"{path}: has one column, but needs two: the nodes at the ends of each link.")
-    _require_size(path, 0, len(table))
-    # Nodes may have words for names, so only known headings, or words above numbers, make a header.
-    first = [fold(cells[0]) for cells in table.columns]
-    ends = next(([first.index(name) for name in pair] for pair in END_NAMES if set(pair) <= set(first)), None)
-    numbered = len(table) > 1 and all(cell.isdecimal() for cells in table.columns[:2] for cell in cells[1:])
-    if ends or (numbered and not any(cell.isdecimal() for cell in first[:2])):
-        table = table.select(range(1, len(table)))
-    return nx.from_edgelist(zip(*map(table.codes, ends or (0, 1)), strict=True))
+    ends = [column for column, cell in enumerate(top[start]) if cell][:2]
+    # Nodes may have words for names, so other words make a header only above numbers.
+    first, *rest = ([cell.isdecimal() for cell in row[ends[0] : ends[1] + 1]] for row in top[start:])
+    return ends, start + (bool(rest) and not any(first) and all(map(all, rest)))
 
 
 def _read_graphml(path: str) -> nx.Graph:

@@ -85,8 +85,8 @@ class NetworkModel:
         totals = {
             "cost": vaccination_cost + treatment_cost,
             "endemic_share": endemic_share,
-            "vaccination_cost": vaccination_cost,
-            "treatment_cost": treatment_cost,
+            "cost_of_vaccination": vaccination_cost,
+            "cost_of_treatment": treatment_cost,
             "doses": (nodes * plan).sum(),
             "vaccinated_share": (nodes * plan).sum() / nodes.sum(),
         }

@@ -20,6 +20,7 @@ WALKS = 10
 STEPS = 2000
 FIRST_LOSS, LAST_LOSS = 1e-2, 1e-6  # A move that loses more than this share of the value is tabu.
 WHOLE_MOVES = 0.25  # This share of moves empties the giver or fills the taker.
+SPARE, RETURNS = 0.01, 0.25  # Once the first share of doses is unused, the second of moves gives some back.
 SMALLEST_MOVE = 1e-3  # as a share of the largest that is possible
 NOISY_STEPS = 8  # in one stage of a stochastic model's search
 
@@ -95,5 +96,7 @@ def _move(space: PlanSpace, plan: Plan, generator: np.random.Generator, smallest
     room[giver] = 0
     takers = np.flatnonzero(room)
     taker = takers[generator.integers(takers.size)]
+    if room[-1] and doses[-1] > SPARE * doses.sum() and generator.random() < RETURNS:
+        taker = room.size - 1
     share = 1 if generator.random() < WHOLE_MOVES else smallest ** generator.random()
     return transfer(space, plan, giver, taker, share * min(doses[giver], room[taker]))

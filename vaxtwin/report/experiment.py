@@ -14,7 +14,7 @@ from vaxtwin.report.study_tables import StudyTables, failures
 from vaxtwin.report.words import percent, short
 from vaxtwin.scenario.errors import InputError, suggest
 
-LONGEST_TABLE = 40  # rows; longer ones are left to the CSV file
+LONGEST_TABLE = 30  # rows; longer ones are left to the CSV file
 MOST_PANELS = 48
 MOST_MARKERS = 15
 MOST_TICKS = 8
@@ -40,7 +40,8 @@ def experiment_page(study: StudyTables) -> Page:
         if 0 < len(totals) <= LONGEST_TABLE:
             for key in cells[0].values.keys() & totals.columns:
                 totals[key] = totals[key].map(_tick)
-            totals.columns = [name.rpartition(".")[2].replace("_", " ") for name in totals]
+            brief = [name.rpartition(".")[2].replace("_", " ") for name in totals]
+            totals.columns = brief if len(set(brief)) == len(brief) else totals.columns
             blocks.append(Table(totals, "What each plan gives"))
         sections.append(Section(sweep, blocks))
     return Page(study.title, sections)
