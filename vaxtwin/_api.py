@@ -26,12 +26,14 @@ from vaxtwin.scenario.measures import (
 from vaxtwin.scenario.model import Job, Model, Outcome, Profile
 from vaxtwin.scenario.model_table import CaseCosts
 from vaxtwin.scenario.network import Network
+from vaxtwin.scenario.ode import Ode
 from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.population import Region
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.sir import BySetting, ContactFiles, Curb, Sir
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
+from vaxtwin.study.calibration import FittedTwin, fit_twin, load_twin
 from vaxtwin.study.compare import compare, load_comparison
 from vaxtwin.study.find_plan import FoundPlan, find_plan
 from vaxtwin.study.models import build_model, network_model
@@ -58,6 +60,7 @@ __all__ = [
     "Curb",
     "Disease",
     "Districts",
+    "FittedTwin",
     "FoundPlan",
     "InputError",
     "Isolation",
@@ -67,6 +70,7 @@ __all__ = [
     "Model",
     "Network",
     "ObservedFit",
+    "Ode",
     "Outbreak",
     "Outcome",
     "PlanSpace",
@@ -94,9 +98,11 @@ __all__ = [
     "describe_population",
     "find_plan",
     "fit_observed",
+    "fit_twin",
     "judge",
     "load_comparison",
     "load_scenario",
+    "load_twin",
     "network_model",
     "open_runner",
     "priorities",

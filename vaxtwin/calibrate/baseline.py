@@ -17,7 +17,8 @@ from vaxtwin.calibrate.rates import (
 )
 from vaxtwin.calibrate.samples import by_speed
 from vaxtwin.calibrate.twin_fit import TwinFit, chi_squares, pearson_residuals
-from vaxtwin.ode.twin import Twin
+from vaxtwin.ode.given_contacts import given_contacts, is_calibrated, uncalibrated_twin
+from vaxtwin.ode.twin import Twin, TwinParameters
 from vaxtwin.optimize.mads import minimize
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Array, Job, Progress, Runner, derive_seed, no_progress, run_in_turn
@@ -50,39 +51,63 @@ def fit_baseline(
     """Fit contacts, one transmission rate and the first infections, for the least largest chi-square.
 
     `start` lends its contacts. With `keep_contacts` they stay as they are, which is how the study goes
-    from one R0 to the next.
+    from one R0 to the next. Contacts from the scenario's `ode` table are always kept.
     """
     if keep_contacts and start is None:
         raise InputError("keep_contacts: needs a start, whose contacts it keeps")
-    progress(STAGE, 0, 3)
-    job = Job(np.zeros(AGES), fitting_seed(agents), range(replicates), daily=True)
-    (runs,) = runner(agents, [job])
-    observed = runs.daily["cases"].mean(axis=0)
-    progress(STAGE, 1, 3)
+    scenario, seed = agents.scenario, fitting_seed(agents)
+    given = given_contacts(scenario, agents.population)
+    if not is_calibrated(scenario):
+        twin = uncalibrated_twin(scenario, agents.population)
+    else:
+        twin = measured_twin(agents, start.parameters.contacts if start and given is None else given)
 
-    twin = measured_twin(agents, None if start is None else start.parameters.contacts)
-    no_doses = twin.schedule(job.plan)
+    progress(STAGE, 0, 2)
+    (runs,) = runner(agents, [Job(np.zeros(AGES), seed, range(replicates), daily=True)])
+    observed = runs.daily["cases"].mean(axis=0)
+    progress(STAGE, 1, 2)
+    parameters, before_mads = twin.parameters, float(chi_squares(observed, unvaccinated_cases(twin)).max())
+    if is_calibrated(scenario) and (keep_contacts or given is not None):
+        parameters, before_mads = _fit(twin, observed, Freedom(), seed)
+    elif is_calibrated(scenario):
+        parameters, before_mads = _fit(twin, observed, Freedom(contacts=CONTACT_SPREAD), seed)
+        parameters = with_unit_contacts(parameters, twin.people)
+    progress(STAGE, 2, 2)
+    return TwinFit(
+        method="baseline",
+        scenario=scenario,
+        people=twin.people,
+        parameters=parameters,
+        curves={"abm": observed, "ode": unvaccinated_cases(twin.with_parameters(parameters))},
+        agent_runs=replicates,
+        chi_square_before_mads=before_mads,
+        replicates_by_speed=by_speed(runs.daily["cases"]),
+        remarks=_remarks(runs.totals["cases"], twin.people.sum()),
+    )
+
+
+def _fit(start: Twin, observed: Array, freedom: Freedom, seed: int) -> tuple[TwinParameters, float]:
+    """The parameters after MADS, and the largest chi-square that least squares had left."""
+    no_doses = start.schedule(np.zeros(AGES))
 
     def curve(point: Array) -> Array:
-        trial = twin.with_parameters(moved(twin.parameters, point))
-        return trial.new_cases(trial.states(no_doses))
+        twin = start.with_parameters(moved(start.parameters, point))
+        return twin.new_cases(twin.states(no_doses))
 
     def residuals(point: Array) -> Array:
         return pearson_residuals(observed, curve(point)).ravel()
 
-    freedom = Freedom(contacts=0 if keep_contacts else CONTACT_SPREAD)
+    def misfit(point: Array) -> tuple[float, float]:
+        cases = curve(point)
+        gaps = np.abs((cases - observed).sum(axis=0)) / np.maximum(start.people, 1)
+        return float(chi_squares(observed, cases).max()), float(gaps.max())
+
     point = min(rough_points(), key=lambda point: np.square(residuals(point)).sum())
     point, _ = refine(residuals, point, Freedom())
     point, _ = refine(residuals, point, freedom)
-    progress(STAGE, 2, 3)
 
-    def misfit(point: Array) -> tuple[float, float]:
-        cases = curve(point)
-        gaps = np.abs((cases - observed).sum(axis=0)) / np.maximum(twin.people, 1)
-        return float(chi_squares(observed, cases).max()), float(gaps.max())
-
-    # The largest chi-square is always a large age group's. Left free, MADS trims it by a few percent and
-    # pays with the small groups' attack rates, which it puts out by up to 0.1. So their gap may not widen.
+    # The largest chi-square is a large age group's. Left free, MADS trims it by a few percent and pays with
+    # the small groups' attack rates, which it puts out by up to 0.1. So the widest gap may not widen.
     before, widest_gap = misfit(point)
     reach = np.where(freedom.spread > 0, REACH, 0)
     best = minimize(
@@ -91,23 +116,17 @@ def fit_baseline(
         -reach,
         reach,
         max_trials=MADS_TRIALS,
-        seed=job.seed,
+        seed=seed,
         step=MADS_STEP,
         min_step=1e-3,
         constraints=1,
     )
-    progress(STAGE, 3, 3)
-    return TwinFit(
-        method="baseline",
-        scenario=agents.scenario,
-        people=twin.people,
-        parameters=with_unit_contacts(moved(twin.parameters, best.point), twin.people),
-        curves={"abm": observed, "ode": curve(best.point)},
-        agent_runs=replicates,
-        chi_square_before_mads=before,
-        replicates_by_speed=by_speed(runs.daily["cases"]),
-        remarks=_remarks(runs.totals["cases"], twin.people.sum()),
-    )
+    return moved(start.parameters, best.point), before
+
+
+def unvaccinated_cases(twin: Twin) -> Array:
+    """New cases as [day, age]."""
+    return twin.new_cases(twin.states(twin.schedule(np.zeros(AGES))))
 
 
 def fitting_seed(agents: AgentModel) -> int:

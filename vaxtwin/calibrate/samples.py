@@ -9,9 +9,9 @@ from vaxtwin.scenario.model import Array, Job, Model, Outcome, Runner
 from vaxtwin.scenario.plan import Plan
 
 # Replicates grow threefold, because the middles of 3 equal slices are among the middles of 9.
-BATCHES = (3, 9, 27, 81, 243, 729)
+BATCHES = (3, 9, 27, 81, 243)
 # A run's time follows its infections. A plan gets no batch that would take it past this many.
-MOST_INFECTIONS = 2_000_000
+MOST_INFECTIONS = 1_000_000
 # Plans within this factor of the fewest infections get equally many replicates, so that luck cancels.
 CONTENDER = 1.5
 # An outbreak's speed is its cases by the day on which the mean outbreak has had this share of its own.

@@ -1,11 +1,13 @@
 """A fitted twin, with the evidence of how well it fits."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
+from vaxtwin.ode.given_contacts import is_calibrated
 from vaxtwin.ode.twin import Twin, TwinParameters, left_to_the_fit
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Array
@@ -19,11 +21,13 @@ MODEL_NAMES: dict[Method, str] = {"baseline": "ode", "vaccine-aware": "ode-vacci
 BUILT_IN = (
     *("population_seed", "r0", "r0_method", "beta", "seeding", "disease", "contact_rates"),
     *("ascertainment", "response", "isolation", "liberal_leave", "quarantine"),
-    *("school_closure", "school_openings", "antivirals"),
+    *("school_closure", "school_openings", "antivirals", "ode"),
 )
+# These move the best plans away from those that a vaccine-aware twin has seen.
+PLANNED = ("coverage", "delay", "daily_doses", "vaccines")
 
 WEEK = 7
-# Past this gap in an age's attack rate, a baseline fit says that it is poor.
+# Past this gap in an age's attack rate, a fit says that it is poor.
 NOTABLE_GAP = 0.03
 
 
@@ -76,6 +80,12 @@ class TwinFit:
                 f"({getattr(self.scenario, changed[0])!r:.80}, not {getattr(scenario, changed[0])!r:.80}). "
                 "Use the same value, or calibrate a twin for this scenario."
             )
+        if self.checks and any(getattr(scenario, name) != getattr(self.scenario, name) for name in PLANNED):
+            warnings.warn(
+                "This vaccine-aware twin was fitted to good plans for another supply, roll-out or vaccine. "
+                "Its plans may be worse here: calibrate one for this scenario.",
+                stacklevel=2,
+            )
         return Twin(scenario, self.people, self.parameters, self.name)
 
     @property
@@ -109,7 +119,8 @@ class TwinFit:
     @property
     def notes(self) -> list[str]:
         """What a reader should know before trusting this twin, as sentences."""
-        notes = [*left_to_the_fit(self.scenario), *self.remarks]
+        fitted = self.method == "vaccine-aware" or is_calibrated(self.scenario)
+        notes = [*left_to_the_fit(self.scenario, fitted=fitted), *self.remarks]
         gap = np.abs(self.attack_rate["abm"] - self.attack_rate["ode"]).max()
         if gap > NOTABLE_GAP:
             notes.append(f"Without vaccine, the twin misses one age's attack rate by {gap:.3f}.")
@@ -123,6 +134,7 @@ class TwinFit:
             "attack_rate": {name: rates.tolist() for name, rates in self.attack_rate.items()},
             "peak_day": self.peak_day,
             "r0": self.model().r0,
+            "contacts": self.parameters.contacts.tolist(),
             "mads_gain": self.mads_gain,
             "agent_runs": self.agent_runs,
             "held_out_error": self.held_out_error,

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.calibrate.baseline import fitting_seed, measured_twin
+from vaxtwin.calibrate.baseline import fitting_seed, measured_twin, unvaccinated_cases
 from vaxtwin.calibrate.rates import COORDINATES, Freedom, moved, refine, with_unit_contacts
 from vaxtwin.calibrate.samples import Sample, Sampler
 from vaxtwin.calibrate.twin_fit import PlanCheck, TwinFit
@@ -15,6 +15,7 @@ from vaxtwin.ode.twin import Twin, ever_infected
 from vaxtwin.optimize.checks import check_objectives
 from vaxtwin.optimize.coordinates import movable, rounded, transfer, usable
 from vaxtwin.optimize.planners import find_plans
+from vaxtwin.scenario.costs import STUDY_OBJECTIVES
 from vaxtwin.scenario.model import Array, Job, Progress, Runner, derive_seed, no_progress, run_in_turn
 from vaxtwin.scenario.plan import Plan, PlanSpace
 from vaxtwin.scenario.value import AGES
@@ -38,7 +39,7 @@ FAR_TOLERANCE = 0.05
 MIX_TOLERANCE, TIMING_TOLERANCE = 0.015, 0.02
 
 # Each held-out plan lies this share of the way from a recommended plan to a random one.
-HELD_OUT = (0.05, 0.1, 0.3, 1.0)
+HELD_OUT = (0.05, 0.2, 1.0)
 
 TINY = 1e-3  # people, to keep logarithms finite
 STAGE = "Fitting the vaccine-aware twin"
@@ -47,7 +48,7 @@ STAGE = "Fitting the vaccine-aware twin"
 def fit_vaccine_aware(
     agents: AgentModel,
     baseline: TwinFit,
-    objectives: Iterable[str] | None = None,
+    objectives: Iterable[str] = STUDY_OBJECTIVES,
     *,
     effort: float = 1,
     runner: Runner = run_in_turn,
@@ -83,7 +84,7 @@ def fit_vaccine_aware(
         scenario=agents.scenario,
         people=twin.people,
         parameters=with_unit_contacts(twin.parameters, twin.people),
-        curves={"abm": baseline.curves["abm"], "ode": twin.new_cases(twin.states(twin.schedule(tried[0])))},
+        curves={"abm": baseline.curves["abm"], "ode": unvaccinated_cases(twin)},
         agent_runs=baseline.agent_runs + sampler.runs,
         checks=tuple(_check(twin, sample, goals, sample in held_out) for sample in sampler.samples),
         remarks=(unsettled,) if untried else (),

@@ -9,6 +9,7 @@ from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.limits import MAX_REPLICATES, MAX_WORKERS
 
 if TYPE_CHECKING:
+    from vaxtwin.scenario.model import Model
     from vaxtwin.scenario.scenario import Scenario
 
 ScenarioFile = Annotated[
@@ -40,7 +41,13 @@ Seed = Annotated[
 Replicates = Annotated[
     int | None, Option("--replicates", metavar="N", min=1, max=MAX_REPLICATES, help="Runs of each plan.")
 ]
-ModelName = Annotated[str, Option("--model", metavar="NAME", help="The model to use.")]
+ModelName = Annotated[
+    str | None, Option("--model", metavar="NAME", help="The model to use; abm if not given.")
+]
+TwinFile = Annotated[
+    Path | None,
+    Option("--twin", metavar="FILE", help="Use this stored twin, and its scenario if no other is given."),
+]
 Plan = Annotated[
     str | None, Option("--plan", metavar="SHARES", help="The share of each group to vaccinate: 1,1,0.09,0,0.")
 ]
@@ -65,6 +72,23 @@ def scenario_from(file: Path | None, **flags: Any) -> "Scenario":
     from vaxtwin.formats.scenario_file import load_scenario
 
     return with_flags(load_scenario(file), **flags)
+
+
+def scenario_and_model(
+    file: Path | None, model: str | None, twin: Path | None, **flags: Any
+) -> "tuple[Scenario, str | Model]":
+    """The scenario, and the model that --model names or --twin holds."""
+    if twin is None:
+        return scenario_from(file, **flags), model or "abm"
+    from vaxtwin.study.calibration import load_twin
+
+    fitted = load_twin(twin)
+    if model not in (None, "ode", fitted.name):
+        raise InputError(
+            f"--twin: {twin} holds the model {fitted.name}, not {model!r:.80}. Leave out --model."
+        )
+    scenario = scenario_from(file, **flags) if file else with_flags(fitted.scenario, **flags)
+    return scenario, fitted.model(scenario)
 
 
 def with_flags(scenario: "Scenario", **flags: Any) -> "Scenario":

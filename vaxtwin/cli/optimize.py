@@ -34,7 +34,8 @@ Replicates = Annotated[
 
 def optimize(
     file: flags.ScenarioFile = None,
-    model: flags.ModelName = "abm",
+    model: flags.ModelName = None,
+    twin: flags.TwinFile = None,
     objective: Objective = None,
     method: Method = "mads",
     protocol: Protocol = "default",
@@ -58,13 +59,13 @@ def optimize(
     """
     from vaxtwin.study.find_plan import find_plan
 
-    scenario = flags.scenario_from(
-        file, population=population, r0=r0, coverage=coverage, delay=delay, seed=seed
+    scenario, chosen = flags.scenario_and_model(
+        file, model, twin, population=population, r0=r0, coverage=coverage, delay=delay, seed=seed
     )
     with show_progress() as progress:
         found = find_plan(
             scenario,
-            model=model,
+            model=chosen,
             objective=objective,
             method=method,
             protocol=protocol,

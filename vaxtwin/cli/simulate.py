@@ -7,7 +7,8 @@ from vaxtwin.cli.progress import show_progress
 
 def simulate(
     file: flags.ScenarioFile = None,
-    model: flags.ModelName = "abm",
+    model: flags.ModelName = None,
+    twin: flags.TwinFile = None,
     plan: flags.Plan = None,
     population: flags.Population = None,
     r0: flags.R0 = None,
@@ -27,14 +28,14 @@ def simulate(
     """
     from vaxtwin.study import simulate as simulation
 
-    scenario = flags.scenario_from(
-        file, population=population, r0=r0, coverage=coverage, delay=delay, seed=seed
+    scenario, chosen = flags.scenario_and_model(
+        file, model, twin, population=population, r0=r0, coverage=coverage, delay=delay, seed=seed
     )
     with show_progress() as progress:
         runs = simulation.simulate(
             scenario,
             plan=None if plan is None else flags.parse_numbers(plan, "--plan"),
-            model=model,
+            model=chosen,
             replicates=replicates,
             daily=out is not None,
             workers=workers,

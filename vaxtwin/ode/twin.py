@@ -90,6 +90,12 @@ class Twin:
         """Of the equations, without season, prior immunity or vaccine."""
         return spectral_radius(self.profile().next_generation)
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What a results folder needs, beside the scenario, to tell this twin from another."""
+        parameters = {name: np.asarray(value).tolist() for name, value in vars(self.parameters).items()}
+        return {"twin": {"people": self.people.tolist(), **parameters}}
+
     def profile(self) -> Profile:
         system = self._system
         cases = system.silent_infectiousness / system.onset_rate + 1 / system.ill_exit_rate[:AGES]
@@ -159,7 +165,7 @@ def ever_infected(states: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.einsum("...cva->...a", states[..., INCUBATING:, :, :])
 
 
-def left_to_the_fit(scenario: Scenario) -> list[str]:
+def left_to_the_fit(scenario: Scenario, *, fitted: bool = True) -> list[str]:
     """What the scenario has and the equations lack, as sentences for the user."""
     measures = {
         "isolation": scenario.isolation,
@@ -173,9 +179,11 @@ def left_to_the_fit(scenario: Scenario) -> list[str]:
     lacking = ", ".join(name for name, measure in measures.items() if measure)
     if not lacking:
         return []
+    absorbed = (
+        "It is fitted to agents that have them, so its rates hold their average effect, not their timing."
+    )
     return [
-        f"The twin's equations have no term for: {lacking}. It is fitted to agents that have them, "
-        "so its rates hold their average effect but not their timing."
+        f"The twin has no term for: {lacking}. {absorbed if fitted else 'Uncalibrated, it ignores them.'}"
     ]
 
 

@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike, NDArray
 from vaxtwin.scenario.disease import Disease
 from vaxtwin.scenario.value import Amount, AmountsByAge, Value
 
+STUDY_OBJECTIVES = ("cost", "cases", "deaths", "yll")
+
 
 class Costs(Value):
     """US dollars and years of life. Defaults are from Dalgıç et al. 2017, Table 1."""

@@ -19,6 +19,7 @@ from vaxtwin.scenario.measures import (
     SchoolOpening,
 )
 from vaxtwin.scenario.network import Network
+from vaxtwin.scenario.ode import Ode
 from vaxtwin.scenario.population import Region, check_population
 from vaxtwin.scenario.sir import Sir
 from vaxtwin.scenario.siv import Siv
@@ -76,6 +77,7 @@ class Scenario(Value):
     antivirals: Antivirals | None = None
 
     # One table for each of the smaller models. Without its table a model has its paper's values.
+    ode: Ode | None = None
     siv: Siv | None = None
     districts: Districts | None = None
     sir: Sir | None = None

@@ -5,11 +5,10 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from vaxtwin.report.names import OBJECTIVES
+from vaxtwin.scenario.costs import STUDY_OBJECTIVES
 from vaxtwin.scenario.errors import suggest
 from vaxtwin.scenario.limits import MAX_EFFORT, MAX_GIVEN_PLANS, MAX_R0, MAX_REPLICATES
 from vaxtwin.scenario.value import Number, Share, SharesByAge, Value
-
-STUDY_OBJECTIVES = ("cost", "cases", "deaths", "yll")
 
 
 def _known_objectives(given: object) -> object:

@@ -144,7 +144,7 @@ def find_plan(
     with ExitStack() as stack:
         runner = stack.enter_context(open_runner(workers, scheduler))
         chosen = choose_model(model, scenario)
-        name, scenario, built = chosen.name, chosen.scenario, chosen.stand_in
+        scenario, built = chosen.scenario, chosen.stand_in
         (objective,) = check_objectives(built, built.objectives[0] if objective is None else objective)
         planner_for(built, method, protocol, name)
         for note in set_aside_by_plans(scenario):
@@ -154,7 +154,7 @@ def find_plan(
         if out is not None:
             from vaxtwin.study.folder import Run, results_folder
 
-            settings = {"model": name, "objective": objective, "method": method, "protocol": protocol}
+            settings = {**chosen.settings, "objective": objective, "method": method, "protocol": protocol}
             run = Run("optimize", scenario, {**settings, "effort": effort, "replicates": replicates})
             folder = stack.enter_context(results_folder(out, run, overwrite=overwrite))
         built = chosen.build(runner, progress)

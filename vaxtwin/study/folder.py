@@ -163,8 +163,9 @@ def input_checksums(scenario: Scenario) -> dict[str, str]:
     if scenario.population not in BUILT_IN:
         with suppress(InputError):
             paths += find_source(scenario.population).files
-    if scenario.sir and isinstance(scenario.sir.contacts, str):  # which may be a folder
-        paths += Path(scenario.sir.contacts).expanduser().glob("*")
+    for table in (scenario.sir, scenario.ode):
+        if table and isinstance(table.contacts, str):  # which may be a folder
+            paths += Path(table.contacts).expanduser().glob("*")
     paths += [Path(text).expanduser() for text in _texts(scenario.model_dump(exclude={"name"}))]
     checksums = {}
     for path in sorted(paths):

@@ -1,7 +1,8 @@
 """The models, by name. Each builder imports its model, so that using one never loads the others."""
 
+import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Model, Progress, Runner, no_progress, run_in_turn
@@ -19,9 +20,18 @@ def _agents(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
 
 def _twin(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
     from vaxtwin.abm.model import AgentModel
+    from vaxtwin.ode.given_contacts import is_calibrated, uncalibrated_twin
+    from vaxtwin.ode.twin import left_to_the_fit
+    from vaxtwin.populations.load import load_population
+
+    if not is_calibrated(scenario):
+        return _noting(
+            uncalibrated_twin(scenario, load_population(scenario)), left_to_the_fit(scenario, fitted=False)
+        )
     from vaxtwin.calibrate.baseline import fit_baseline
 
-    return fit_baseline(AgentModel(scenario), runner=runner, progress=progress).model(scenario)
+    fit = fit_baseline(AgentModel(scenario), runner=runner, progress=progress)
+    return _noting(fit.model(), fit.notes)
 
 
 def _vaccine_aware_twin(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
@@ -31,8 +41,14 @@ def _vaccine_aware_twin(scenario: Scenario, runner: Runner, progress: Progress) 
 
     agents = AgentModel(scenario)
     baseline = fit_baseline(agents, runner=runner, progress=progress)
-    fit = fit_vaccine_aware(agents, baseline, agents.objectives, runner=runner, progress=progress)
-    return fit.model(scenario)
+    fit = fit_vaccine_aware(agents, baseline, runner=runner, progress=progress)
+    return _noting(fit.model(), fit.notes)
+
+
+def _noting(model: Model, notes: list[str]) -> Model:
+    for note in notes:
+        warnings.warn(note, stacklevel=4)
+    return model
 
 
 def _siv(scenario: Scenario, runner: Runner, progress: Progress) -> Model:
@@ -100,6 +116,11 @@ class Chosen(NamedTuple):
     """With the model's own defaults filled in."""
     stand_in: Model
     to_fit: bool
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What a results folder records of the model. A stored twin adds its parameters."""
+        return {"model": self.name, **getattr(self.stand_in, "settings", {})}
 
     def build(self, runner: Runner, progress: Progress) -> Model:
         if self.to_fit:

@@ -44,7 +44,7 @@ def simulate(
     with ExitStack() as stack:
         runner = stack.enter_context(open_runner(workers, scheduler))
         chosen = choose_model(model, scenario)
-        name, scenario, built = chosen.name, chosen.scenario, chosen.stand_in
+        scenario, built = chosen.scenario, chosen.stand_in
         shares = None if plan is None else built.space.check(plan)
         count = wanted if built.stochastic and not chosen.to_fit else 1
         job = Job(shares, scenario.seed, range(count), daily and count <= DAILY_REPLICATES)
@@ -59,7 +59,7 @@ def simulate(
             from vaxtwin.study.folder import Run, results_folder
 
             settings = {
-                "model": name,
+                **chosen.settings,
                 "plan": None if shares is None else shares.tolist(),
                 "replicates": count,
             }
