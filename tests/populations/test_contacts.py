@@ -90,7 +90,7 @@ def test_the_two_sides_are_averaged(read):
 
 def test_a_missing_value_comes_from_the_other_side(read):
     with pytest.warns(UserWarning, match="1 missing"):
-        assert read("6,NA,0.5\n1,5,0.25\n1,2,3\n").per_person[0, 0, 1] == 4
+        assert read("6,NA,0.5\n1,5,0.25\n1,2,3\n").per_person[0, 0, 1] == pytest.approx(4)
     with pytest.raises(vt.InputError, match=r"65\+ with 65\+"):
         read("6,4,0.5\n1,5,0.25\nNA,NA,NA\n")
 

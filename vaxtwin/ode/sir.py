@@ -22,6 +22,7 @@ SUSCEPTIBLE, VACCINATED, INFECTIOUS, RECOVERED = range(COMPARTMENTS)
 
 POPULATION_KEYS = ("population", "population_seed", "contact_rates")
 DEFAULTS = {"r0": 1.5, "coverage": 0.025}
+FINER = 2  # than steps need be to stay above zero, since errors in growth add up
 FASTEST_RATE = 10_000  # a day
 
 
@@ -141,7 +142,7 @@ def _start_day(day: int, state: Array, run: Run) -> int:
             for setting in range(settings):
                 risk += run.weights[day, setting] * run.transmission[setting, age, other]
             run.today[age, other] = risk
-    return steps_for(run.fastest_rate)
+    return steps_for(FINER * run.fastest_rate)
 
 
 _integrate = integrator(_derivative, _start_day)
