@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from tests.support import PATIENCE, ROOT, VAXTWIN, run_vaxtwin, started, wait_un
 from vaxtwin import __version__
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.cli import COMMANDS, main, progress
+from vaxtwin.study.models import MODELS
 
 VILLAGE = ["--population", "village"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
@@ -200,3 +202,14 @@ def test_ctrl_c_stops_compiled_code_too(tmp_path):
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 130
     assert not list(tmp_path.iterdir())
+
+
+def test_the_command_reference_is_up_to_date():
+    from docs.write_commands import PAGE, page_with_commands
+
+    assert PAGE.read_text(encoding="utf-8") == page_with_commands(), "Run: python -m docs.write_commands"
+
+
+def test_help_names_every_model(capsys):
+    assert main(["simulate", "--help"]) == 0
+    assert set(MODELS) <= set(re.findall(r"[\w-]+", re.sub(r"-\n +", "-", capsys.readouterr().out)))

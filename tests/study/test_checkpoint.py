@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support import assert_same_outcomes
-from vaxtwin import InputError, Job, Scenario
+from vaxtwin import InputError, Job, Scenario, find_plan
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.optimize.planners import find_plans
 from vaxtwin.scenario.model import run_in_turn
@@ -90,3 +90,26 @@ def test_a_search_goes_on_where_it_stopped(tmp_path):
     resumed = search(rest := Counting())
     assert 0 < rest.calls == whole.calls - whole.calls // 2
     assert (resumed.plan.tolist(), resumed.history) == (unbroken.plan.tolist(), unbroken.history)
+
+
+def test_optimize_goes_on_after_ctrl_c_and_leaves_its_folder_alone_until_then(tmp_path, monkeypatch):
+    run, counts = AgentModel.run, []
+
+    def optimize(out, stop_at=None):
+        counts.append(0)
+
+        def counting(model, job):
+            counts[-1] += len(job.replicates)
+            if stop_at and counts[-1] > stop_at:
+                raise KeyboardInterrupt
+            return run(model, job)
+
+        monkeypatch.setattr(AgentModel, "run", counting)
+        return find_plan(SCENARIO, effort=0.02, workers=1, out=tmp_path / out).summary()
+
+    unbroken = optimize("unbroken")
+    with pytest.raises(KeyboardInterrupt):
+        optimize("broken", stop_at=0.8 * counts[0])
+    assert not (tmp_path / "broken").exists()
+    assert optimize("broken") == unbroken
+    assert 0 < counts[2] < 0.7 * counts[0]

@@ -42,7 +42,12 @@ Replicates = Annotated[
     int | None, Option("--replicates", metavar="N", min=1, max=MAX_REPLICATES, help="Runs of each plan.")
 ]
 ModelName = Annotated[
-    str | None, Option("--model", metavar="NAME", help="The model to use; abm if not given.")
+    str | None,
+    Option(
+        "--model",
+        metavar="NAME",
+        help="abm (the default), ode, ode-vaccine-aware, sir, siv, districts or network.",
+    ),
 ]
 TwinFile = Annotated[
     Path | None,

@@ -11,32 +11,52 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
+from vaxtwin.abm.model import AgentModel
+from vaxtwin.machine import cache
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Array, Job, Model, Outcome, Runner
+from vaxtwin.study.folder import Folder
 
 FORMAT = 1
+CACHED_BYTES = 1_000_000_000  # of checkpoints whose commands were never run again
 MAGIC = b"vaxtwin checkpoint"
 RECORD = struct.Struct("<16sQI")  # the key of a call, its payload's length, and the CRC-32 of key and payload
 
 
 @contextmanager
-def checkpointed(runner: Runner, path: Path, fingerprint: str) -> Iterator[Runner]:
+def checkpointed(runner: Runner, path: Path, fingerprint: str, *, essential: bool = True) -> Iterator[Runner]:
     """The runner, with a memory in the file at `path`. The file is removed once the block has succeeded."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a+b", buffering=0) as file:
-        yield _Log(runner, file, path, fingerprint)
+        yield _Log(runner, file, path, fingerprint, essential)
     path.unlink(missing_ok=True)
 
 
+@contextmanager
+def resumable(runner: Runner, folder: Folder) -> Iterator[Runner]:
+    """For a command that leaves its folder untouched until it ends: its checkpoint is in the cache.
+
+    Nobody sees it there, so it is never trusted after a change to the source, and a full disk only ends it.
+    """
+    source = [file.read_bytes() for file in sorted(Path(__file__).parents[1].rglob("*.py"))]
+    name = cache.entry_name("checkpoint", folder.run.fingerprint, folder.path.resolve(), source)
+    with ExitStack() as stack:
+        if place := cache.cache_folder():
+            cache.trim("checkpoint", CACHED_BYTES)
+            with suppress(OSError):
+                runner = stack.enter_context(checkpointed(runner, place / name, name, essential=False))
+        yield runner
+
+
 class _Log:
-    def __init__(self, runner: Runner, file: BinaryIO, path: Path, fingerprint: str) -> None:
-        self._runner, self._file, self._path = runner, file, path
+    def __init__(self, runner: Runner, file: BinaryIO, path: Path, fingerprint: str, essential: bool) -> None:
+        self._runner, self._file, self._path, self._essential = runner, file, path, essential
         self._places: dict[bytes, tuple[int, int]] = {}
         self._model: tuple[Model | None, bytes] = None, b""
         header = b"%s %d %s\n" % (MAGIC, FORMAT, fingerprint.encode())
@@ -53,7 +73,7 @@ class _Log:
             self._append(header)
 
     def __call__(self, model: Model, jobs: Sequence[Job]) -> list[Outcome]:
-        if not model.stochastic or not hasattr(model, "scenario"):  # quick to repeat, or not told apart
+        if type(model) is not AgentModel:  # Our other models are quick, and a user's cannot be told apart.
             return self._runner(model, jobs)
         key = self._key(model, jobs)
         if key in self._places:
@@ -62,13 +82,14 @@ class _Log:
             return _decode(self._file.read(length))
         outcomes = self._runner(model, jobs)
         payload = _encode(outcomes)
-        self._append(RECORD.pack(key, len(payload), zlib.crc32(key + payload)) + payload)
-        self._places[key] = self._end - len(payload), len(payload)
+        with suppress(*() if self._essential else (OSError,)):
+            self._append(RECORD.pack(key, len(payload), zlib.crc32(key + payload)) + payload)
+            self._places[key] = self._end - len(payload), len(payload)
         return outcomes
 
-    def _key(self, model: Model, jobs: Sequence[Job]) -> bytes:
+    def _key(self, model: AgentModel, jobs: Sequence[Job]) -> bytes:
         if self._model[0] is not model:
-            described = model.name + model.scenario.model_dump_json()  # type: ignore[attr-defined]
+            described = model.name + model.scenario.model_dump_json()
             self._model = model, hashlib.sha256(described.encode()).digest()
         digest = hashlib.sha256(self._model[1])
         for job in jobs:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from vaxtwin.scenario.errors import InputError
-from vaxtwin.scenario.model import Progress, no_progress
+from vaxtwin.scenario.model import Progress, Runner, no_progress
 from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
@@ -51,6 +51,7 @@ def compare(
     `workers` limits the cores, and `scheduler` is a Dask address or client. `out` is a folder for the tables
     and the report, or True for one under `results`; without it nothing is written.
     """
+    from vaxtwin.study.checkpoint import resumable
     from vaxtwin.study.compare_steps import run_comparison
     from vaxtwin.study.comparison import Comparison
     from vaxtwin.study.folder import results_folder
@@ -59,7 +60,7 @@ def compare(
     given |= {"supplies": supplies, "r0_values": r0_values}
     options = CompareOptions(**given, effort=effort, replicates=replicates, contain=contain)
     with ExitStack() as stack:
-        runner = stack.enter_context(open_runner(workers, scheduler))
+        runner: Runner = stack.enter_context(open_runner(workers, scheduler))
         agents: Any = choose_model("abm", scenario).stand_in
         scenario = agents.scenario
         options = options.replace(plans=_checked_plans(agents.space, {} if plans is None else plans))
@@ -72,6 +73,7 @@ def compare(
             folder = stack.enter_context(
                 results_folder(None if out is True else out, run, overwrite=overwrite)
             )
+            runner = stack.enter_context(resumable(runner, folder))
         tables = run_comparison(agents, options, runner, progress)
         comparison = Comparison(scenario, settings, tables, folder.path if folder else None)
         if folder:

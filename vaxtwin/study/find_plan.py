@@ -13,7 +13,7 @@ from vaxtwin.optimize.planners import SEARCHES, find_plans, planner_for
 from vaxtwin.optimize.statistics import Estimate
 from vaxtwin.optimize.task import Search
 from vaxtwin.report.words import aligned, number
-from vaxtwin.scenario.model import Model, Progress, no_progress
+from vaxtwin.scenario.model import Model, Progress, Runner, no_progress
 from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
@@ -142,7 +142,7 @@ def find_plan(
     """
     effort, replicates = check_effort(effort), check_replicates(replicates)
     with ExitStack() as stack:
-        runner = stack.enter_context(open_runner(workers, scheduler))
+        runner: Runner = stack.enter_context(open_runner(workers, scheduler))
         chosen = choose_model(model, scenario)
         scenario, built = chosen.scenario, chosen.stand_in
         (objective,) = check_objectives(built, built.objectives[0] if objective is None else objective)
@@ -152,11 +152,13 @@ def find_plan(
 
         folder = None
         if out is not None:
+            from vaxtwin.study.checkpoint import resumable
             from vaxtwin.study.folder import Run, results_folder
 
             settings = {**chosen.settings, "objective": objective, "method": method, "protocol": protocol}
             run = Run("optimize", scenario, {**settings, "effort": effort, "replicates": replicates})
             folder = stack.enter_context(results_folder(out, run, overwrite=overwrite))
+            runner = stack.enter_context(resumable(runner, folder))
         built = chosen.build(runner, progress)
 
         shared: dict[str, Any] = {"seed": scenario.seed, "runner": runner, "progress": progress}
