@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vaxtwin.optimize.trials import work_of
 from vaxtwin.scenario.model import Array, Job, Model, Outcome, Runner
 from vaxtwin.scenario.plan import Plan
 
 # Replicates grow threefold, because the middles of 3 equal slices are among the middles of 9.
 BATCHES = (3, 9, 27, 81, 243)
-# A run's time follows its infections. A plan gets no batch that would take it past this many.
-MOST_INFECTIONS = 1_000_000
-# Plans within this factor of the fewest infections get equally many replicates, so that luck cancels.
+# A plan gets no batch that would take it past this much work, in the units of the search.
+MOST_WORK = 1.8
+# Plans within this factor of the least work get equally many replicates, so that luck cancels.
 CONTENDER = 1.5
 # An outbreak's speed is its cases by the day on which the mean outbreak has had this share of its own.
 EARLY = 0.05
@@ -28,7 +29,7 @@ class Sample:
         return Outcome.join(self.batches)
 
     def standard_error(self, name: str) -> float:
-        values = np.concatenate([batch.totals[name] for batch in self.batches])
+        values = self.runs.totals[name]
         return float(values.std(ddof=1) / np.sqrt(values.size))
 
 
@@ -65,7 +66,7 @@ class Sampler:
             self._extend(
                 [s for s in going_on if len(s.batches) == level], self._order[replicates : BATCHES[level]]
             )
-            going_on = _worth_more(going_on, level, self._effort * MOST_INFECTIONS)
+            going_on = self._worth_more(going_on, level)
         return new
 
     def _extend(self, samples: Sequence[Sample], replicates: Sequence[int]) -> None:
@@ -73,21 +74,17 @@ class Sampler:
         spans = [
             range(run[0], run[-1] + 1) for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
         ]
-        jobs = [Job(sample.plan, self._seed, span, daily=True) for sample in samples for span in spans]
+        jobs = [Job(sample.plan, self._seed, span) for sample in samples for span in spans]
         outcomes = iter(self._runner(self._agents, jobs) if jobs else ())
         for sample in samples:
-            runs = Outcome.join([next(outcomes) for _ in spans])
-            # One row of daily cases, their sum, is all that a fit reads of the series.
-            daily = {"cases": runs.daily["cases"].sum(axis=0, keepdims=True)}
-            sample.batches.append(Outcome(runs.totals, runs.by_group, daily))
+            sample.batches.append(Outcome.join([next(outcomes) for _ in spans]))
         self.runs += len(samples) * len(numbers)
 
-
-def _worth_more(samples: Sequence[Sample], level: int, most: float) -> list[Sample]:
-    spent = [sum(batch.totals["infections"].sum() for batch in s.batches[: level + 1]) for s in samples]
-    least = min(spent, default=0)
-    return [
-        sample
-        for sample, own in zip(samples, spent, strict=True)
-        if 3 * (least if own <= CONTENDER * least else own) <= most
-    ]
+    def _worth_more(self, samples: Sequence[Sample], level: int) -> list[Sample]:
+        spent = [work_of(self._agents, Outcome.join(s.batches[: level + 1])).sum() for s in samples]
+        least = min(spent, default=0)
+        return [
+            sample
+            for sample, own in zip(samples, spent, strict=True)
+            if 3 * (least if own <= CONTENDER * least else own) <= self._effort * MOST_WORK
+        ]

@@ -11,7 +11,7 @@ from vaxtwin.calibrate.baseline import fitting_seed, measured_twin, unvaccinated
 from vaxtwin.calibrate.rates import COORDINATES, Freedom, moved, refine, with_unit_contacts
 from vaxtwin.calibrate.samples import Sample, Sampler
 from vaxtwin.calibrate.twin_fit import PlanCheck, TwinFit
-from vaxtwin.ode.twin import Twin, ever_infected
+from vaxtwin.ode.twin import Twin, ever_ill, ever_infected
 from vaxtwin.optimize.checks import check_objectives
 from vaxtwin.optimize.coordinates import movable, rounded, transfer, usable
 from vaxtwin.optimize.planners import find_plans
@@ -36,7 +36,8 @@ NEAR_TOLERANCE = 0.005
 # and this much more for each factor of e by which a plan is worse. The twin cannot be right everywhere.
 FAR_TOLERANCE = 0.05
 # The mix of ages and the timing steer the fit, but only totals are searched, so they are allowed more.
-MIX_TOLERANCE, TIMING_TOLERANCE = 0.015, 0.02
+MIX_TOLERANCE = 0.015
+TIMING_TOLERANCE = (0.02, 0.05)  # on the mean and the spread of the days of onset
 
 # Each held-out plan lies this share of the way from a recommended plan to a random one.
 HELD_OUT = (0.05, 0.2, 1.0)
@@ -64,7 +65,7 @@ def fit_vaccine_aware(
     point, advice, probed = np.zeros(COORDINATES), list(untried), False
     for done in range(1, MOST_ROUNDS + 1):
         sampler.add(untried)
-        point = _refit(start, sampler.samples, goals, point)
+        point = _refit(start, sampler.samples, baseline.curves["abm"], goals, point)
         twin = start.with_parameters(moved(start.parameters, point))
         tried = [sample.plan for sample in sampler.samples]
         found = find_plans(twin, goals, starts=[*tried, *advice], effort=SEARCH_EFFORT, seed=seed)
@@ -102,53 +103,54 @@ def _with_transmission_by_age(twin: Twin, agents: AgentModel) -> Twin:
     return twin.with_parameters(by_age).with_r0(twin.r0)
 
 
-def _refit(start: Twin, samples: Sequence[Sample], goals: Sequence[str], point: Array) -> Array:
-    """From the last fit and from the start, since either alone can stick."""
+def _refit(start: Twin, samples: Sequence[Sample], curve: Array, goals: Sequence[str], point: Array) -> Array:
+    """Fit every plan's totals, and the timing of the `curve` without vaccine, which is the first plan's."""
     runs = [sample.runs for sample in samples]
     values = np.array([[outcome.mean(goal) for goal in goals] for outcome in runs]) + TINY
     tolerances = NEAR_TOLERANCE + FAR_TOLERANCE * np.log(values / values.min(axis=0)).min(axis=1)
-    targets = [
-        _features(o.daily["cases"].sum(axis=0) / o.replicates, o.by_group["infections"].mean(axis=0))
-        for o in runs
-    ]
     scales = [_scales(sample, tolerance) for sample, tolerance in zip(samples, tolerances, strict=True)]
+    means = [[outcome.by_group[name].mean(axis=0) for outcome in runs] for name in ("cases", "infections")]
+    totals, timing = _totals(*np.array(means)), _timing(curve)
     doses = [start.schedule(sample.plan) for sample in samples]
 
     def residuals(point: Array) -> Array:
         twin = start.with_parameters(moved(start.parameters, point))
-        paths = map(twin.states, doses)
-        features = [_features(twin.new_cases(states), ever_infected(states[-1])) for states in paths]
-        return ((np.array(features) - targets) / scales).ravel()
+        paths = [twin.states(schedule) for schedule in doses]
+        ends = np.array([states[-1] for states in paths])
+        by_plan = (_totals(ever_ill(ends), ever_infected(ends)) - totals) / scales
+        return np.append(by_plan, (_timing(twin.new_cases(paths[0])) - timing) / TIMING_TOLERANCE)
 
-    starts = [point, np.zeros(COORDINATES)] if point.any() else [point]
-    fits = [refine(residuals, start, FREEDOM, steps=REFIT_STEPS) for start in starts]
+    # From the last fit and from the start, since either alone can stick.
+    points = [point, np.zeros(COORDINATES)] if point.any() else [point]
+    fits = [refine(residuals, point, FREEDOM, steps=REFIT_STEPS) for point in points]
     return min(fits, key=lambda fit: fit[1])[0]
 
 
-def _features(daily_cases: Array, infections: Array) -> Array:
-    """Logarithms of: all cases; the mean and the spread of their days; each age's cases and infections.
+def _totals(cases: Array, infections: Array) -> Array:
+    """For each plan, logarithms of all cases, and of each age's cases and infections as shares of them.
 
-    The last are shares of all cases. Together they tell how many cases were vaccinated.
+    Cases beside infections tell how many of the infected were vaccinated.
     """
-    by_age, by_day = np.einsum("da->a", daily_cases) + TINY, np.einsum("da->d", daily_cases)
-    total, days = by_age.sum(), np.arange(by_day.size)
-    mean = (by_day * days).sum() / total
-    spread = np.sqrt((by_day * np.square(days - mean)).sum() / total)
-    return np.log(
-        np.concatenate([(total, 1 + mean, 1 + spread), by_age / total, (infections + TINY) / total])
-    )
+    total = cases.sum(axis=1, keepdims=True) + TINY
+    return np.log(np.hstack([total, (cases + TINY) / total, (infections + TINY) / total]))
+
+
+def _timing(daily_cases: Array) -> Array:
+    """Logarithms of the mean and the spread of the days of onset."""
+    shares, days = daily_cases.sum(axis=1) / (daily_cases.sum() + TINY), np.arange(len(daily_cases))
+    mean = (shares * days).sum()
+    return np.log1p([mean, np.sqrt((shares * np.square(days - mean)).sum())])
 
 
 def _scales(sample: Sample, tolerance: float) -> Array:
-    """The error to expect in each of the features."""
+    """The error to expect in each of a plan's totals."""
     runs = sample.runs
     noise = sample.standard_error("cases") / max(runs.mean("cases"), 1)
     counts = np.concatenate([runs.by_group[name].sum(axis=0) for name in ("cases", "infections")])
     # Half the noise, since plans share their replicates. Twice Poisson's, since cases come in clusters.
-    total = np.hypot(tolerance, noise / 2)
-    timing = np.hypot(TIMING_TOLERANCE + tolerance, noise)
-    mix = np.hypot(MIX_TOLERANCE + tolerance, 2 / np.sqrt(counts + 1))
-    return np.concatenate([(total, timing, 2 * timing), mix])
+    return np.append(
+        np.hypot(tolerance, noise / 2), np.hypot(MIX_TOLERANCE + tolerance, 2 / np.sqrt(counts + 1))
+    )
 
 
 def _promising(twin: Twin, advice: Mapping[str, Plan], tried: Sequence[Plan]) -> list[Plan]:

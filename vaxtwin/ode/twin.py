@@ -143,8 +143,7 @@ class Twin:
 
     def new_cases(self, states: NDArray[np.float64]) -> NDArray[np.float64]:
         """[day, age], for every day of the scenario."""
-        ever = states[:, ILL] + states[:, PAST_ILL]
-        return self._new(ever[:, 0] + ever[:, 1])
+        return self._new(ever_ill(states))
 
     def _daily(self, states: NDArray[np.float64]) -> dict[str, Array]:
         prevalence = np.zeros((self.scenario.days, AGES))
@@ -160,8 +159,14 @@ class Twin:
         return new
 
 
+def ever_ill(states: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Cases so far by age, for one row of `Twin.states` or for each."""
+    ever = states[..., ILL, :, :] + states[..., PAST_ILL, :, :]
+    return ever[..., 0, :] + ever[..., 1, :]
+
+
 def ever_infected(states: NDArray[np.float64]) -> NDArray[np.float64]:
-    """By age, for one row of `Twin.states` or for each."""
+    """Infections so far by age, for one row of `Twin.states` or for each."""
     return np.einsum("...cva->...a", states[..., INCUBATING:, :, :])
 
 
