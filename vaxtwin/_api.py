@@ -34,7 +34,8 @@ from vaxtwin.scenario.sir import BySetting, ContactFiles, Curb, Sir
 from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
 from vaxtwin.study.calibration import FittedTwin, fit_twin, load_twin
-from vaxtwin.study.compare import compare, load_comparison
+from vaxtwin.study.compare import compare
+from vaxtwin.study.comparison import Comparison, load_comparison
 from vaxtwin.study.find_plan import FoundPlan, find_plan
 from vaxtwin.study.models import build_model, network_model
 from vaxtwin.study.observed import ObservedFit, fit_observed
@@ -53,6 +54,7 @@ __all__ = [
     "BySetting",
     "CaseCosts",
     "Cases",
+    "Comparison",
     "ContactFiles",
     "ContactMatrices",
     "ContactRates",

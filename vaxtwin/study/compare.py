@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -14,11 +14,10 @@ from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.compare_options import STUDY_OBJECTIVES, CompareOptions
+from vaxtwin.study.comparison import COMMAND, Comparison
+from vaxtwin.study.folder import Run, results_folder
 from vaxtwin.study.models import choose_model
 from vaxtwin.study.workers import open_runner
-
-if TYPE_CHECKING:
-    from vaxtwin.study.comparison import Comparison
 
 
 def compare(
@@ -38,7 +37,7 @@ def compare(
     out: str | Path | bool | None = None,
     overwrite: bool = False,
     progress: Progress = no_progress,
-) -> "Comparison":
+) -> Comparison:
     """The best plan by age according to the agents and to each twin, all judged on the agents.
 
     `plans` are more plans to judge, by name. `effort` multiplies the work, and `protocol="study"` searches as
@@ -53,8 +52,6 @@ def compare(
     """
     from vaxtwin.study.checkpoint import resumable
     from vaxtwin.study.compare_steps import run_comparison
-    from vaxtwin.study.comparison import Comparison
-    from vaxtwin.study.folder import results_folder
 
     given: dict[str, Any] = {"objectives": objectives, "protocol": protocol, "trade_off": trade_off}
     given |= {"supplies": supplies, "r0_values": r0_values}
@@ -69,7 +66,7 @@ def compare(
         settings = options.model_dump(mode="json")
         folder = None
         if out is not None and out is not False:
-            run = Comparison.run_of(scenario, settings)
+            run = Run(COMMAND, scenario, settings)
             folder = stack.enter_context(
                 results_folder(None if out is True else out, run, overwrite=overwrite)
             )
@@ -94,10 +91,3 @@ def _checked_plans(space: PlanSpace, plans: Mapping[str, ArrayLike]) -> dict[str
         except InputError as error:
             raise InputError(f"plan {name!r:.80}{str(error).removeprefix('plan')}") from None
     return checked
-
-
-def load_comparison(folder: str | Path) -> "Comparison":
-    """The comparison that a results folder holds. Nothing is simulated, and the population is not needed."""
-    from vaxtwin.study.comparison import read_comparison
-
-    return read_comparison(Path(folder).expanduser())

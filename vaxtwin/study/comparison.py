@@ -2,20 +2,17 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from vaxtwin.formats.writing import read_csv, write_csv
-from vaxtwin.report.compare.advice import advice_blocks, advice_text
-from vaxtwin.report.compare.page import comparison_page
-from vaxtwin.report.compare.plans import plans_table
 from vaxtwin.report.compare.tables import COLUMNS, REQUIRED, ComparisonTables
 from vaxtwin.report.names import SHARES, plan_title
-from vaxtwin.report.page import fragment
 from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.folder import REPORT_FILE, RUN_FILE, Folder, Run, read_run, results_folder
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COMMAND = "compare"
 
@@ -30,11 +27,15 @@ class Comparison(ComparisonTables):
     @property
     def advice(self) -> str:
         """The opening of the report, as plain text."""
+        from vaxtwin.report.compare.advice import advice_text
+
         return advice_text(self)
 
     @property
-    def results(self) -> pd.DataFrame:
+    def results(self) -> "pd.DataFrame":
         """One row a model and objective: the plan that was found, and how it does on the agents."""
+        import pandas as pd
+
         own = self.values.set_index("plan").join(self.plans[[*SHARES, "doses", "replicates"]])
         rows = [
             {"model": model, **own[own["objective"] == goal].loc[f"{model}/{goal}"]}
@@ -82,19 +83,17 @@ class Comparison(ComparisonTables):
 
     def report(self, path: str | Path = REPORT_FILE) -> Path:
         """Write the report, one HTML file that needs nothing else."""
+        from vaxtwin.report.compare.page import comparison_page
+
         return comparison_page(self).write(path)
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
         """Store the tables and the report in a results folder, which `load_comparison` reads."""
         with results_folder(
-            folder, self.run_of(self.scenario, self.settings), overwrite=overwrite
+            folder, Run(COMMAND, self.scenario, self.settings), overwrite=overwrite
         ) as claimed:
             self.write_into(claimed)
         return claimed.path
-
-    @staticmethod
-    def run_of(scenario: Scenario, settings: Any) -> Run:
-        return Run(COMMAND, scenario, settings)
 
     def write_into(self, folder: Folder) -> None:
         for name, table in self.tables.items():
@@ -107,11 +106,17 @@ class Comparison(ComparisonTables):
         return f"{self.advice}\n\n{self.results[columns].round(2).to_string(index=False)}"
 
     def _repr_html_(self) -> str:
+        from vaxtwin.report.compare.advice import advice_blocks
+        from vaxtwin.report.compare.plans import plans_table
+        from vaxtwin.report.page import fragment
+
         return fragment(*advice_blocks(self), plans_table(self))
 
 
-def read_comparison(folder: str | Path) -> Comparison:
-    path, record = Path(folder), read_run(folder)
+def load_comparison(folder: str | Path) -> Comparison:
+    """The comparison that a results folder holds. Nothing is simulated, and the population is not needed."""
+    path = Path(folder).expanduser()
+    record = read_run(path)
     if record["command"] != COMMAND:
         raise InputError(f"{folder}: holds results of {record['command']!r:.80}. Give a folder of compare.")
     listed = record.get("files") or ()

@@ -12,9 +12,9 @@ from vaxtwin.study.folder import REPORT_FILE, read_run
 
 
 def _comparison(folder: Path, path: Path) -> Path:
-    from vaxtwin.study.comparison import read_comparison
+    from vaxtwin.study.comparison import load_comparison
 
-    return read_comparison(folder).report(path)
+    return load_comparison(folder).report(path)
 
 
 def _study(folder: Path, path: Path) -> Path:

@@ -135,14 +135,9 @@ def _one_plan(comparison: ComparisonTables, plan: str, best: dict[str, str]) -> 
         write = words.money if objective == "cost" else _count
         value, without = (write(_value(comparison, name, objective)) for name in (plan, NO_VACCINE))
         cells[f"Expected {objective}"] = Cell(value, f"{without} without vaccine")
-    chance, without = (_outbreaks(comparison, name) for name in (plan, NO_VACCINE))
-    cells["Large outbreaks"] = Cell(chance, f"{without} without vaccine")
+    chance, without = map(words.percent, comparison.plans.loc[[plan, NO_VACCINE], "outbreak_chance"])
+    cells["Runs with a large outbreak"] = Cell(chance, f"{without} without vaccine")
     return [Callout(f"Vaccinate {plan_in_words(comparison.shares(plan))}.", text), Facts(cells)]
-
-
-def _outbreaks(comparison: ComparisonTables, plan: str) -> str:
-    chance, runs = comparison.plans.loc[plan, ["outbreak_chance", "replicates"]]
-    return f"{round(chance * runs):,} of {runs:,} runs"
 
 
 def _plan_for_each_aim(comparison: ComparisonTables, best: dict[str, str]) -> list[Block]:
@@ -168,15 +163,14 @@ def _certainty(comparison: ComparisonTables, plan: str) -> str:
     if math.isnan(value["ci95_low"]):
         return "Each plan was run only once, so nothing is known of how sure this is."
     bounds = interval(objective, value["ci95_low"], value["ci95_high"]) or "no width"
-    text = (
-        f"The expected {noun} under this advice: {amount(objective, value['value'])} (95% interval {bounds})."
-    )
+    text = f"Expected {noun}: {amount(objective, value['value'])}, with a 95% interval of {bounds}."
     rows = comparison.rows("values", objective=objective)
-    alike = {tuple(comparison.shares(row["plan"])) for _, row in rows.iterrows() if not differs(row)}
-    if len(alike) > 1:
+    alike = len({tuple(comparison.shares(row["plan"])) for _, row in rows.iterrows() if not differs(row)})
+    if alike > 1:
+        others = "one other plan" if alike == 2 else f"{alike - 1} other plans"
         text += (
-            f" Read the shares as approximate: on {noun}, the runs cannot tell the plan that the search "
-            f"found from {'one other' if len(alike) == 2 else f'{len(alike) - 1} others'} in this report."
+            f" Read the shares as approximate: on {noun}, {others} in this report cannot be told from the "
+            "best."
         )
     return text
 

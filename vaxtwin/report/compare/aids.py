@@ -54,8 +54,8 @@ def _trade_off(comparison: ComparisonTables) -> list[Block]:
     near = values.index[(values <= NEAR * values.min()).all(axis=1)]
     near = near.union(values.idxmin().unique())
     others = [name for name in near if name not in comparison.named("search")]
-    _points(axes, comparison, others, pair, {"color": figures.GREY, "label": "Other plans", "markersize": 9})
-    for model, size in zip(comparison.models[::-1], (7, 5.5, 4), strict=False):
+    _points(axes, comparison, others, pair, {"color": figures.GREY, "label": "Other plans", "markersize": 10})
+    for model, size in zip(comparison.models[::-1], (8, 6, 4), strict=False):
         names = [name for name in near if name.startswith(f"{model}/")]
         style = {
             "color": MODEL_LINES[model]["color"],

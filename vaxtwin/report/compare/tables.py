@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from vaxtwin.report.names import AGENTS, SHARES
 from vaxtwin.scenario.model import Array
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGES
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 OUTBREAK = ["outbreak_chance", "outbreak_low", "outbreak_high"]
 TESTS = ["regret", "difference", "difference_low", "difference_high", "p", "p_holm", "p_clear_gain"]
@@ -41,15 +43,15 @@ SIGNIFICANCE = 0.05
 class ComparisonTables:
     scenario: Scenario
     settings: Mapping[str, Any]
-    tables: Mapping[str, pd.DataFrame]
+    tables: Mapping[str, "pd.DataFrame"]
 
     @cached_property
-    def plans(self) -> pd.DataFrame:
+    def plans(self) -> "pd.DataFrame":
         """Every plan that was judged, by name: its shares, doses and chance of a large outbreak."""
         return self.tables["plans"].set_index("plan")
 
     @property
-    def values(self) -> pd.DataFrame:
+    def values(self) -> "pd.DataFrame":
         """Every plan on every objective, with its interval and its test against the agents' plan."""
         return self.tables["values"]
 
@@ -85,25 +87,27 @@ class ComparisonTables:
     def same_plan(self, plan: str, other: str) -> bool:
         return bool(np.array_equal(self.shares(plan), self.shares(other)))
 
-    def judged(self, plan: str, objective: str) -> pd.Series:
+    def judged(self, plan: str, objective: str) -> "pd.Series":
         """One row of `values`."""
         return self._values_by_plan.loc[plan, objective]
 
     def named(self, *kinds: str) -> list[str]:
         return list(self.plans.index[self.plans["kind"].isin(kinds)])
 
-    def rows(self, table: str, **where: object) -> pd.DataFrame:
+    def rows(self, table: str, **where: object) -> "pd.DataFrame":
         """The rows with these values. A table that was not made has none."""
+        import pandas as pd
+
         frame = self.tables[table] if table in self.tables else pd.DataFrame(columns=COLUMNS[table])
         for column, value in where.items():
             frame = frame[frame[column] == value]
         return frame
 
     @cached_property
-    def _values_by_plan(self) -> pd.DataFrame:
+    def _values_by_plan(self) -> "pd.DataFrame":
         return self.values.set_index(["plan", "objective"]).sort_index()
 
 
-def differs(value: pd.Series) -> bool:
+def differs(value: "pd.Series") -> bool:
     """Whether the runs tell a plan from the agents' plan, given its row of `values`."""
     return bool(value["p_holm"] < SIGNIFICANCE)
