@@ -146,7 +146,7 @@ def find_plan(
         chosen = choose_model(model, scenario)
         scenario, built = chosen.scenario, chosen.stand_in
         (objective,) = check_objectives(built, built.objectives[0] if objective is None else objective)
-        planner_for(built, method, protocol, chosen.chosen.name)
+        planner_for(built, method, protocol, chosen.name)
         for note in set_aside_by_plans(scenario):
             warnings.warn(note, stacklevel=2)
 
