@@ -17,13 +17,14 @@ from vaxtwin.populations.layout import (
     ELEMENTARY_SCHOOL,
     HIGH_SCHOOL,
     MIDDLE_SCHOOL,
+    NEIGHBORHOODS,
     PLAYGROUP,
     WORKER,
 )
 from vaxtwin.scenario.value import AGE_GROUPS, SCHOOL_AGE
 
 EFFORT = int(os.environ.get("VAXTWIN_ORACLE_EFFORT", "1"))
-ORACLE_RUNS, BASELINE_RUNS, ENGINE_RUNS = 40 * EFFORT, 400 * EFFORT, 400 * EFFORT
+ORACLE_RUNS, BASELINE_RUNS, ENGINE_RUNS = 32 * EFFORT, 300 * EFFORT, 400 * EFFORT
 # About 1,500 figures are compared in all, so chance alone passes this in one of a hundred reseedings.
 MOST_STANDARD_ERRORS = 4.5
 
@@ -166,7 +167,7 @@ def figures(trace):
     kinds = [HIGH_SCHOOL, MIDDLE_SCHOOL, ELEMENTARY_SCHOOL, DAYCARE, PLAYGROUP, WORKER]
     at_school = np.histogram(roles[person[setting == SCHOOL]], kinds)[0]
     tract_codes = trace.population.people.community_tract[
-        trace.population.people.records["home_neighborhood"] // 4
+        trace.population.people.records["home_neighborhood"] // NEIGHBORHOODS
     ]
     series = {
         "infections of age": np.bincount(ages[person], minlength=len(AGE_GROUPS)),

@@ -25,8 +25,7 @@ USUAL_COMMUNITY = 2000
 
 class Groups(NamedTuple):
     group: Array
-    members: Array  # everyone, by group
-    start: Array  # by group, into members
+    by_group: Array  # everyone, in the order of their groups
     rate: Array  # [whether the source is an adult, the susceptible person]
 
 
@@ -130,10 +129,7 @@ class Mixing:
 
 
 def _groups(group: Array, rate: Array) -> Groups:
-    start = np.concatenate(([0], np.bincount(group).cumsum()))
-    return Groups(
-        group, np.argsort(group), start, np.array(np.broadcast_to(rate, (2, group.size)), float, order="C")
-    )
+    return Groups(group, np.argsort(group, kind="stable"), np.ones((2, 1)) * np.ascontiguousarray(rate))
 
 
 @kernel
@@ -145,13 +141,14 @@ def _try_every_pair(
     doubled: Array,
     random: Generator,
 ) -> list[tuple[int, int]]:
+    susceptible = groups.by_group[susceptibility[groups.by_group] > 0]
+    their_groups = groups.group[susceptible]
     reached = []
     for source in np.flatnonzero(infectiousness):
         group, rate = groups.group[source], groups.rate[adult[source]]
-        for person in groups.members[groups.start[group] : groups.start[group + 1]]:
-            chance = rate[person] * infectiousness[source] * susceptibility[person]
-            if doubled[source] or doubled[person]:
-                chance *= 2
-            if chance > 0 and random.random() < chance:
+        first, end = np.searchsorted(their_groups, group), np.searchsorted(their_groups, group + 1)
+        for person in susceptible[first:end]:
+            contact_rate = rate[person] * (1 + (doubled[source] | doubled[person]))
+            if random.random() < contact_rate * infectiousness[source] * susceptibility[person]:
                 reached.append((person, source))
     return reached

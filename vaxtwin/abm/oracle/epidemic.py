@@ -67,7 +67,9 @@ class _Epidemic:
         of_infection, of_infecting, of_illness = (
             self.doses.remaining_risks(day) * self.pharmacy.remaining_risks()
         )
-        self._infect(day, Infections(seeds, np.array(NOBODY), np.array(SEED)), of_illness)
+        self._infect(
+            day, Infections(seeds, np.full(seeds.size, NOBODY), np.full(seeds.size, SEED)), of_illness
+        )
 
         infectiousness = beta * illness.infectiousness(day) * of_infecting
         confined = illness.withdrawn(day) | (day <= self.distancing.quarantined_until)
@@ -89,9 +91,6 @@ class _Epidemic:
         if response.threshold is not None and ever_ascertained.sum() > response.threshold * self.people.count:
             self.response_day = min(self.response_day, day + response.delay)
         if day >= self.response_day:
-            by_night = (self.setting >= HOUSEHOLD_NIGHT) & (self.setting != SEED)
-            covered = (illness.infected == day) & (by_night | (day > self.response_day))
-            self.distancing.isolate(np.flatnonzero(covered), illness)
             self.schools.respond(day, ever_ascertained)
             if self.programme:
                 self.programme.open(ever_ascertained, illness.known_cases(day))
@@ -125,4 +124,6 @@ class _Epidemic:
 
     def _infect(self, day: int, new: Infections, risk_of_illness: Array) -> None:
         self.illness.begin(day, new.person, risk_of_illness)
+        by_night = (new.setting >= HOUSEHOLD_NIGHT) & (new.setting != SEED)
+        self.distancing.isolate(new.person[day + by_night > self.response_day], self.illness)
         self.source[new.person], self.setting[new.person] = new.source, new.setting
