@@ -96,6 +96,11 @@ def test_without_flows_near_areas_draw_more_workers():
     assert unplaced[0, 1] == pytest.approx(3 * unplaced[0, 0])
 
 
+def test_a_column_that_was_nearly_understood_is_pointed_out():
+    (note,) = census("area,residents,employd,remarks\nA,9000,4000,none\n").notes
+    assert "column 'employd'" in note
+
+
 def test_households_are_fitted_to_ages_and_sizes():
     ages = "age,people\n0-9,1000\n10-19,1000\n20-64,5500\n65+,2500\n"
     households = census(ages=ages, households="size,share\n1,35%\n2,35%\n3,15%\n4+,15%\n").households
@@ -142,6 +147,7 @@ def test_hamlets_keep_their_people_and_have_an_epidemic():
         ({"flows": "home,work,workers\nX,Y,5\n"}, "no flow joins"),
         ({"ages": "age,people\n0-4,5\n18-May,9\n19+,9\n"}, "line 3.*is a date"),
         ({"ages": "age,people\n0-4,5\n20+,9\n"}, "no band holds the ages 5-19"),
+        ({"ages": "age,people\n0-4,about 5\n5-18,9\n19+,9\n"}, "line 2.*should be a number"),
         ({"ages": (90, 5, 1, 1, 1)}, "no mix of the households"),
         ({"households": "size,share\n1,0.5\nbig,0.5\n"}, "line 3.*not a household size"),
         ({"households": "size,share\n3+,0.5\n4,0.5\n"}, "overlaps"),
@@ -157,7 +163,7 @@ def test_a_workbook_becomes_a_scenario_that_other_commands_take(capsys, monkeypa
     sheets = {
         "Commuting": [["", "=North", "South"], ["=North", 3000, 1000], ["South", 500, 2000]],
         "Districts": [["Our region"], [], ["Name", "Residents"], ["=North", 9000], ["South", 6000]],
-        "Ages": [["Age", "People"], ["0-18", 3000], ["19-64", 9000], ["65+", 3000]],
+        "Ages": [["0-18", 3000], ["19-64", 9000], ["65+", 3000]],
     }
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
@@ -183,6 +189,13 @@ def test_a_workbook_becomes_a_scenario_that_other_commands_take(capsys, monkeypa
     monkeypatch.chdir("built")
     assert main(["simulate", "scenario.toml", "--replicates", "1", "--json", "--out", "runs"]) == 0
     assert json.loads(capsys.readouterr().out)["people"] == summary["people"]
+
+
+def test_results_never_replace_the_table_of_areas():
+    scenario = vt.Scenario(population=Path(region().areas))
+    with pytest.raises(vt.InputError, match=r"areas\.csv: is an input"):
+        vt.describe_population(scenario, out=".", overwrite=True)
+    assert Path("areas.csv").read_text() == AREAS
 
 
 def test_other_tables_need_a_table_of_areas(capsys):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -87,6 +88,8 @@ def read_age_counts(table: Table, numbered: Sequence[AgeBand] | None = None) -> 
 
     `numbered` are the bands meant if each has one row, and the rows are merely counted or unlabelled.
     """
+    if table.width == 2 and table.header and all(map(age_band, [table.header[0], *table.text(0)])):
+        table = _header_as_row(table) if not age_band(table.header[1]) or len(table) > 1 else table
     columns = age_columns(table)
     if len(columns) > 1:
         totals = [table.numbers(column, low=0, large=True).sum() for column in columns]
@@ -102,6 +105,12 @@ def read_age_counts(table: Table, numbered: Sequence[AgeBand] | None = None) -> 
     table.require_unique(table.age_bands(ages), "age band")
     counts = table.numbers(1 - ages if people is None else people, low=0, large=True)
     return age_counts(table.text(ages), counts, table.source)
+
+
+def _header_as_row(table: Table) -> Table:
+    """For a table whose first band was taken for a header."""
+    columns = tuple([first, *cells] for first, cells in zip(table.header, table.columns, strict=True))
+    return replace(table, header=(), columns=columns, lines=[table.header_line or 1, *table.lines])
 
 
 def _merely_counted(table: Table) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ COLUMNS = {
     "working age": ("working age", "working age adults", "working age population"),
     "jobs": ("jobs", "workplaces"),
 }
+MAP_AXES = {"x": "longitude", "y": "latitude"}  # They may as well be metres, so they are not read.
 _ASIDE = re.compile(r"\(.*\)|\[.*\]|%|(?<!\d)(?:19|20)\d\d(?!\d)")  # as in "Population (2021)"
 _SCALED = re.compile(r"thousand|million|000s?\b", re.IGNORECASE)
 
@@ -65,6 +67,19 @@ class Areas:
         if named and not unique:
             self.table.require_unique(keys[named[-1]], "area")
         return unique
+
+    def note_near_misses(self, labels: list[int]) -> None:
+        """Other columns are passed by in silence, unless one looks meant for a part that is missing."""
+        found = {key: self.column(key) for key in COLUMNS}
+        keys = {fold(name): key for key, names in COLUMNS.items() for name in names} | MAP_AXES
+        meant = {
+            name: key for name, key in keys.items() if found[key] is None and key not in ("name", "code")
+        }
+        for place, heading in enumerate(self.table.header):
+            if place not in (*found.values(), *labels):
+                for name in get_close_matches(fold(heading), meant, n=1, cutoff=0.75):
+                    problem = f"was not read. If it holds the {meant[name]}, give it that name."
+                    self.notes.append(str(self.table.error(None, problem, place)))
 
     def residents(self) -> NDArray[np.int64]:
         column, by_age = self.column("residents"), age_columns(self.table)

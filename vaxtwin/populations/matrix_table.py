@@ -11,7 +11,7 @@ from vaxtwin.formats.ages import AgeBand, age_band
 from vaxtwin.formats.margins import is_total
 from vaxtwin.formats.numbers import is_missing, is_number
 from vaxtwin.formats.table import Table
-from vaxtwin.populations.ages import YEARS, Floats, covering_bands
+from vaxtwin.populations.ages import YEARS, Floats, age_columns, covering_bands
 
 FIVE_YEAR_SIZES = range(14, 22)  # up to 65+ at the least and 100+ at the most
 SINGLE_YEAR_SIZES = range(66, YEARS)
@@ -32,7 +32,12 @@ def read_matrix(table: Table) -> Matrix:
     if not heading and _starts_with_heading(table):
         heading, table = [cells[0] for cells in table.columns], table.select(range(1, len(table)))
     side: list[str] = []
-    if len(columns) == len(table) + 1 and (heading or _are_labels(table.text(0))):
+    of_ages = age_columns(table)
+    if heading and 1 < len(of_ages) < len(columns):  # The other columns hold the rows' labels, or remarks.
+        others = [table.text(place) for place in columns if place not in of_ages]
+        side = next((cells for cells in others if any(map(age_band, cells)) and _are_labels(cells)), [])
+        columns, heading = of_ages, [table.header[place] for place in of_ages]
+    elif len(columns) == len(table) + 1 and (heading or _are_labels(table.text(0))):
         side, columns, heading = table.text(0), columns[1:], heading[1:]
     if len(columns) != len(table):
         raise table.error(

@@ -29,6 +29,7 @@ def read_region(region: Region) -> Census:
     tables, notes = _find_tables(region)
     areas = Areas(tables["areas"], notes)
     residents, labels, place = areas.residents(), areas.labels(), areas.place()
+    areas.note_near_misses(labels)
     require_room(int(residents.sum()), areas.table.source)
     households = _households(region, tables, notes)
     working_age = areas.amounts("working age", residents * households.working_age_share)
@@ -76,7 +77,8 @@ def _find_tables(region: Region) -> tuple[dict[str, Table], list[str]]:
 
 
 def _sheet_for(part: str, sheets: dict[str, Table]) -> Table | None:
-    return next((table for name, table in sheets.items() if fold(name).startswith(SHEETS[part])), None)
+    names = (name for start in SHEETS[part] for name in sheets if fold(name).startswith(start))
+    return next((sheets[name] for name in names), None)
 
 
 def _households(region: Region, tables: dict[str, Table], notes: list[str]) -> Households:

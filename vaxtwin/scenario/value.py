@@ -1,5 +1,6 @@
 """The base of every scenario value, and the field types that they share."""
 
+import os
 import re
 from collections.abc import Sized
 from typing import TYPE_CHECKING, Annotated, Any, Self
@@ -34,8 +35,12 @@ def _as_number(value: object) -> object:
     return value
 
 
+def _as_text(path: object) -> object:
+    return os.fspath(path) if isinstance(path, os.PathLike) else path
+
+
 NAMES_A_FILE = object()
-FileName = Annotated[str, NAMES_A_FILE]
+FileName = Annotated[str, BeforeValidator(_as_text), NAMES_A_FILE]
 """A path, which a scenario file gives from its own folder."""
 
 Number = BeforeValidator(_as_number)

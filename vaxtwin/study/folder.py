@@ -89,6 +89,11 @@ class Folder:
         """Put the draft's files in the place of those published before, or with `keep` beside them."""
         files = sorted(entry.name for entry in self.draft.iterdir())
         before = _stored(self.path).get("files", [])
+        read = {Path(path).resolve() for path in self.run.inputs}
+        for name in (name for name in files if name not in before and (self.path / name).resolve() in read):
+            raise InputError(
+                f"{self.path / name}: is an input, but a result has its name. Choose another folder."
+            )
         listed = sorted({*files, *before}) if keep else files
         write_json(self.draft / RUN_FILE, {**self.run.record(), **self.details, "files": listed})
         old = [RUN_FILE, *([] if keep else before)]

@@ -1,5 +1,6 @@
 """Whom to vaccinate and which setting to curb as an epidemic runs, from its new cases by age."""
 
+import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from vaxtwin.formats.cases import Cases, read_cases
 from vaxtwin.formats.text import PathLike
-from vaxtwin.formats.writing import write_csv
+from vaxtwin.formats.writing import checksum, write_csv
 from vaxtwin.report.words import aligned
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Model, Progress, no_progress
@@ -121,15 +122,19 @@ def priorities(
         raise InputError("people: goes with observed counts. A model has its own.")
 
     settings: dict[str, Any] = {"window": window}
+    files: list[Any] = []
     if observed is not None:
         cases = observed if isinstance(observed, Cases) else read_cases(observed)
         sizes = sources.people_of(cases, people)
         settings |= sources.fingerprint(cases, sizes)
+        files = [cases.source, *([people] if isinstance(people, str | os.PathLike) else [])]
     else:
         model = model or DEFAULT_MODEL
         settings |= {"model": getattr(model, "name", model), "plan": repr(plan), "replicates": replicates}
     with ExitStack() as stack:
-        run = Run(COMMAND, scenario, settings)
+        run = Run(
+            COMMAND, scenario, settings, {str(file): checksum(file) for file in files if Path(file).is_file()}
+        )
         folder = None if out is None else stack.enter_context(results_folder(out, run, overwrite=overwrite))
         if model is None:
             ranked = sources.from_counts(scenario, cases, sizes, window)
