@@ -13,9 +13,10 @@ def test_ranges_end_where_the_loss_reaches_the_tolerance(formula):
 
 
 def test_ranges_widen_with_noise(outbreak):
-    quiet, loud = (vt.share_ranges(outbreak(noise=noise), {"cost": [0.48, 0, 0]}) for noise in (0.01, 1))
-    assert 0.3 < quiet.low[0] < 0.48 < quiet.high[0] < 0.6
-    assert (loud.high - loud.low).sum() > (quiet.high - quiet.low).sum()
+    quiet, loud = (
+        vt.share_ranges(outbreak(3, noise=noise), {"deaths": [0.8333, 0, 0]}) for noise in (0.01, 1)
+    )
+    assert loud.low[0] + 0.05 < quiet.low[0] <= quiet.high[0] == 0.8333
 
 
 @pytest.mark.parametrize("noise", [0, 0.2])

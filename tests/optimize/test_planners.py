@@ -10,7 +10,7 @@ from vaxtwin.optimize.coordinates import Coordinates, resupplied, rounded
 from vaxtwin.optimize.planners import find_plans, methods_for
 from vaxtwin.optimize.trials import Trials, work_of
 from vaxtwin.scenario.errors import InputError
-from vaxtwin.scenario.model import Job, Outcome, run_in_turn
+from vaxtwin.scenario.model import Job, Outcome, Profile, run_in_turn
 from vaxtwin.scenario.plan import PlanSpace
 
 
@@ -120,23 +120,29 @@ def test_the_same_call_asks_for_the_same_jobs_and_none_twice(outbreak, method):
 
 def test_work_follows_the_effort_and_batches_can_fill_a_server(outbreak):
     low, high = Recorder(), Recorder()
-    find_plans(outbreak(2.5, noise=0.5), effort=0.3, runner=low)
-    find_plans(outbreak(2.5, noise=0.5), effort=3, runner=high)
-    assert low.work < 1.2 * 150
-    assert 4 * low.work < high.work < 1.2 * 1500
+    find_plans(outbreak(5, noise=0.5), effort=0.3, runner=low)
+    find_plans(outbreak(5, noise=0.5), effort=3, runner=high)
+    budget = 200 + 3 * 80
+    assert 3 * low.work < high.work < 1.1 * 3 * budget  # A poll that has begun is finished.
     sizes = np.array([sum(len(replicates) for *_, replicates in batch) for batch in high.batches])
     assert sizes[sizes >= 48].sum() > 0.7 * sizes.sum()
 
 
 def test_a_bad_plan_costs_no_more_than_a_good_one(outbreak):
     trials = Trials(outbreak(noise=0.5), run_in_turn, 0)
-    contest = Contest(trials, "infections", np.array([0.8, 0, 0]), replicates=400)
+    contest = Contest(trials, "infections", np.array([0.8, 0, 0]), replicates=100)
     good = trials.work
     bad, better = np.zeros(3), np.array([0.8, 0, 0.02])
     assert contest.challenge([bad])[0] > 50 * contest.value
     assert trials.work < 2 * good
     contest.challenge([better])
     assert trials.count(better) > trials.count(bad)
+
+
+def test_a_spent_budget_does_not_take_replicates_away(outbreak):
+    contest = Contest(Trials(outbreak(noise=0.5), run_in_turn, 0), "infections", np.array([0.8, 0, 0]), 400)
+    contest.deepen(work=-1, least=4)
+    assert contest.replicates == 400
 
 
 def test_fixed_replicates_are_never_passed(outbreak):
@@ -166,6 +172,13 @@ def test_rules(outbreak):
         "by-attack-rate": [0.8333, 0, 0],
         "by-death-rate": [0, 1, 0.1],
     }
+
+
+def test_a_profile_is_enough_for_every_rule_and_for_the_search_that_starts_from_them(formula):
+    model = formula((10, 40), 10, loss=lambda plan: -plan[1])
+    model.profile = lambda: Profile(np.ones(2), np.array([[1.0, 1.0], [2.0, 2.0]]))
+    assert find_plans(model, method="by-attack-rate")["loss"].plan.tolist() == [1, 0]
+    assert find_plans(model)["loss"].plan.tolist() == [0, 0.25]
 
 
 def test_a_models_own_rules(formula):

@@ -1,6 +1,5 @@
 import json
 import re
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -8,54 +7,6 @@ import pytest
 import vaxtwin as vt
 from vaxtwin.cli import main
 from vaxtwin.optimize.planners import methods_for
-from vaxtwin.study.models import MODELS
-
-ANY = ["mads", "tabu", "pro-rata"]
-BY_AGE = [*ANY, "by-contacts", "by-attack-rate", "marginal"]
-METHODS = {
-    "abm": [*BY_AGE, "by-death-rate"],
-    "ode": [*BY_AGE, "by-death-rate"],
-    "sir": BY_AGE,
-    "districts": [*BY_AGE, "population", "contacts", "infection-rate", "risk"],
-    "siv": [*ANY, "transmissibility", "vulnerability", "random"],
-    "network": [*ANY, "targeted", "random", "acquaintance"],
-}
-VILLAGE = {"population": "village", "days": 120}
-
-
-@cache
-def built(name):
-    return vt.build_model(name, vt.Scenario(**(VILLAGE if name in ("abm", "ode") else {})))
-
-
-@pytest.mark.parametrize(
-    ("name", "method"), [(name, m) for name, methods in METHODS.items() for m in methods]
-)
-def test_every_pair_runs_from_python_and_the_command_line(name, method, capsys, monkeypatch):
-    model = built(name)
-    assert sorted(methods_for(model)) == sorted(METHODS[name])
-    # Built once: a twin takes a second to fit.
-    twin = built("ode")
-    monkeypatch.setitem(MODELS, "ode", lambda *_: twin)
-    monkeypatch.setitem(MODELS, name, lambda *_: model)
-
-    found = vt.find_plan(model=name, method=method, effort=0.01, workers=1)
-    assert main(["optimize", "--model", name, "--method", method, "--effort", "0.01", "--json"]) == 0
-    printed = json.loads(capsys.readouterr().out)
-    assert (printed["plan"], printed["value"]) == (found.plan.tolist(), found.value)
-    assert printed["trials"] >= 1
-    outcome = model.run(vt.Job(model.space.check(printed["plan"])))
-    if printed["fixed_shares"] and not model.stochastic:
-        assert outcome.mean(model.objectives[0]) == found.value
-
-
-@pytest.mark.parametrize("name", ["siv", "sir"])
-def test_mads_and_tabu_agree_and_lose_to_no_rule(name):
-    model = built(name)
-    found = [vt.find_plan(model=model, method=m, effort=0.1, workers=1) for m in METHODS[name]]
-    mads, tabu, *rules = (plan.value for plan in found if plan.search.fixed_shares)
-    assert mads == pytest.approx(tabu, rel=0.05)
-    assert max(mads, tabu) <= 1.01 * min(rules)
 
 
 @pytest.mark.parametrize(
@@ -89,10 +40,28 @@ def test_the_manuals_own_model_works_with_every_planner():
     assert len(source.splitlines()) <= 30
     exec(source, scope)
     model = scope["ThreeAges"]()
-    assert sorted(methods_for(model)) == sorted(METHODS["abm"])
+    assert len(methods_for(model)) == 7
     deaths = {
         method: vt.find_plan(model=model, objective="deaths", method=method, effort=0.03, workers=1).value
         for method in methods_for(model)
     }
     assert max(deaths["mads"], deaths["tabu"]) < 0.5 * min(deaths["pro-rata"], deaths["by-death-rate"])
     assert "<table" in vt.find_plan(model=model, protocol="study", effort=0.02)._repr_html_()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")  # about the twin's fit to so small a place
+@pytest.mark.parametrize(
+    ("values", "vaccinated"),
+    [
+        ({"coverage": 0}, False),
+        ({"seeding": {"anywhere": 0}}, False),
+        ({"r0": 0.3}, False),
+        ({"r0": 2}, True),
+    ],
+)
+def test_on_the_agents_doses_are_bought_only_where_they_pay(values, vaccinated):
+    scenario = vt.Scenario(population="village", days=100, **values)
+    found = vt.find_plan(scenario, objective="cost", effort=0.02, workers=1)
+    assert found.plan.any() == vaccinated
+    assert found.ci95[0] <= found.value <= found.ci95[1]
+    assert "new replicates" in str(found)

@@ -30,7 +30,11 @@ class Contest:
         self._crown(plan)
 
     def deepen(self, work: float, least: int) -> None:
-        """Use as many replicates as this work buys for the best plan, or fewer if noise is small."""
+        """Use as many replicates as this work buys for the best plan, or fewer if noise is small.
+
+        Never fewer than before, or a plan could take the lead on less evidence than the best one has.
+        """
+        least = max(least, self.replicates)
         self.trials.run([self.plan], least)
         while True:
             values, pace = self.trials.values(self.plan, self.objective), self.trials.pace(self.plan)
@@ -46,6 +50,8 @@ class Contest:
         """Race plans against the best, crown the winner, and give each plan's estimated value."""
         self.compared.update(plan.tobytes() for plan in plans)
         running, lap = list(plans), min(FIRST_LAP, self.replicates)
+        if self.replicates > FIRST_LAP**2:  # The best plan is cheap, and one replicate exposes a costly one.
+            self.trials.run(running, 1)
         while running:
             running = [plan for plan in running if not self._is_beaten(plan, lap)]
             self.trials.run(running, lap)
@@ -102,9 +108,9 @@ class Contest:
         gaps = self._gaps(plan)
         if gaps.mean() <= 0:
             return False
-        if gaps.size == 1:
-            return self.replicates == 1
         if next_lap * self.trials.pace(plan) > 1.5 * self.replicates * self.trials.pace(self.plan):
             return True
+        if gaps.size == 1:
+            return self.replicates == 1
         critical = 1.5 + 3 / (gaps.size - 1)  # close to Student's one-sided 6% point
         return bool(gaps.mean() > critical * gaps.std(ddof=1) / math.sqrt(gaps.size))

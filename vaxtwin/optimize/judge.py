@@ -109,6 +109,8 @@ def judge(
     """
     names = check_objectives(model, objectives)
     count, precision = check_replicates(replicates), check_share("precision", precision)
+    if not isinstance(plans, Mapping):
+        raise InputError(f"plans: should be a dictionary from names to plans, but is {plans!r:.80}")
     checked = {label: model.space.check(plan) for label, plan in plans.items()}
     distinct = unique(checked.values())
     budget = check_effort(effort) * (SHARED_WORK + WORK_A_PLAN * len(distinct))

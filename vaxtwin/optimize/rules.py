@@ -9,8 +9,8 @@ from vaxtwin.optimize.coordinates import fill, rounded
 from vaxtwin.optimize.marginal import marginal_plan
 from vaxtwin.optimize.task import Search, Task
 from vaxtwin.optimize.trials import totals_of
-from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Array, Job, Model, Profile, Profiled, Ruled, Runner, derive_seed
+from vaxtwin.scenario.next_generation import dominant
 from vaxtwin.scenario.plan import Plan, PlanSpace
 
 ATTACK_REPLICATES = 8
@@ -44,11 +44,11 @@ def _by_attack_rate(model: Model, seed: int, runner: Runner) -> Plan:
     people = model.space.people
     replicates = range(ATTACK_REPLICATES if model.stochastic else 1)
     (outcome,) = runner(model, [Job(np.zeros_like(people), derive_seed(seed, "attack rates"), replicates)])
-    if "infections" not in outcome.by_group:
-        raise InputError(
-            f"method: by-attack-rate needs infections by group, which {model.name} does not give."
-        )
-    return _highest_first(model, outcome.by_group["infections"].mean(axis=0) / np.where(people, people, 1))
+    if "infections" in outcome.by_group:
+        infections = outcome.by_group["infections"].mean(axis=0)
+    else:  # Then the spread over the groups while the outbreak grows is the best that is known.
+        infections = dominant(_profile(model).next_generation).right
+    return _highest_first(model, infections / np.where(people, people, 1))
 
 
 RULES: dict[str, Rule] = {

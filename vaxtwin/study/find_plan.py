@@ -167,9 +167,8 @@ def find_plan(
             twin = build_model("ode", scenario, runner=runner, progress=progress)
             starts = [find_plans(twin, objective, **shared)[objective].plan]
         shared |= {"effort": effort, "replicates": replicates}
-        search = find_plans(built, objective, method=method, protocol=protocol, starts=starts, **shared)[
-            objective
-        ]
+        searches = find_plans(built, objective, method=method, protocol=protocol, starts=starts, **shared)
+        search = searches[objective]
         found = FoundPlan(built, method, search, Estimate(*[search.value] * 3), replicates=1)
         if built.stochastic and search.fixed_shares:
             judged = judge(built, {method: search.plan}, objective, **shared)

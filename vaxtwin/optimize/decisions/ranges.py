@@ -13,6 +13,7 @@ from vaxtwin.optimize.contest import Contest
 from vaxtwin.optimize.coordinates import movable, transfer, usable
 from vaxtwin.optimize.statistics import difference_of
 from vaxtwin.optimize.trials import Trials
+from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Model, Progress, Runner, derive_seed, no_progress, run_in_turn
 from vaxtwin.scenario.plan import Plan
 
@@ -59,6 +60,8 @@ def share_ranges(
     """
     import pandas as pd
 
+    if not isinstance(plans, Mapping):
+        raise InputError(f"plans: should be a dictionary from objectives to plans, but is {plans!r:.80}")
     check_objectives(model, plans)
     tolerance, work = check_share("tolerance", tolerance), WORK_A_PLAN * check_effort(effort)
     trials, stage, rows = Trials(model, runner, derive_seed(seed, "ranges")), "Finding equally good plans", []
