@@ -1,0 +1,82 @@
+import html
+import re
+
+import pandas as pd
+import pytest
+
+import vaxtwin as vt
+from vaxtwin.report.names import SHARES
+from vaxtwin.report.study_tables import StoredCell, StudyTables
+from vaxtwin.report.sweep.cells import all_series, compared_cells
+from vaxtwin.report.sweep.page import paper_page, sweep_page
+from vaxtwin.scenario.model import no_progress, run_in_turn
+from vaxtwin.study.compare_task import CompareTask
+
+BASE = vt.Scenario(population="village", days=80)
+RIVAL = {"source": "<i>Theirs", "objective": "cases", "shares": [0, 0, 0, 0, 1]}
+TASK = CompareTask(objectives="cases", effort=0.01, vaccine_aware=False, rivals=[{"plans": [RIVAL]}])
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return TASK.run(BASE, run_in_turn, no_progress)
+
+
+def cell(tables, regret=0.0, *, shares=(0, 1, 0, 0, 0), error=None, **changes):
+    """A cell with the base case's tables, but with this regret of the twin and this plan of the agents."""
+    values, plans = tables["values"].copy(), tables["plans"].copy()
+    values.loc[values.plan == "ode/cases", ["regret", "difference", "p_holm"]] = regret, regret, 0.001
+    plans.loc[plans.plan == "abm/cases", SHARES] = shares
+    own = {} if error else {**tables, "values": values, "plans": plans}
+    label = ", ".join(f"{key}={value}" for key, value in changes.items()) or "base"
+    keys = {"r0": 1.6, "delay": 0, **changes}
+    return StoredCell("compare", "compare", label, keys, tuple(changes), BASE, TASK.model_dump(), own, error)
+
+
+def study(cells, design="one-at-a-time"):
+    return StudyTables("A sweep", BASE, {"compare": design, "order": "grid"}, cells)
+
+
+def text_of(page):
+    return html.unescape(re.sub(r"<[^>]+>", "", page.html()))
+
+
+def test_series_run_along_one_key_in_the_order_of_its_values(tables):
+    cells = [cell(tables), cell(tables, r0=2.0), cell(tables, r0=1.2), cell(tables, delay="pre")]
+    one_at_a_time = study(cells)
+    found = {line.title: line.ticks for line in all_series(one_at_a_time, compared_cells(one_at_a_time))}
+    assert found == {"By R0": ["1.2", "1.6", "2.0"], "By delay": ["pre", "0"]}
+
+    grid = study([cell(tables, r0=r0, delay=delay) for r0 in (2.0, 1.2) for delay in (10, 20)], "grid")
+    found = {line.title: line.ticks for line in all_series(grid, compared_cells(grid))}
+    assert found == {"By R0 (delay 10)": ["1.2", "2.0"], "By R0 (delay 20)": ["1.2", "2.0"]}
+
+
+def test_the_findings_name_the_worst_cell_the_switch_and_what_failed(tables):
+    rates = pd.DataFrame({"model": ["abm", "ode"] * 2, "coverage": [0, 0, 0.3, 0.3], "attack_rate": 0.2})
+    fill = StoredCell("order", "fill", "base", {}, (), BASE, {"order": ["5-18"]}, {"attack_rates": rates})
+    cells = [
+        cell(tables, 0.01),
+        cell(tables, 2.5, r0=2.0),
+        cell(tables, 0.02, delay=80, shares=(1, 0, 1, 0.2, 0)),
+        cell(tables, delay=90, error="The disk is full."),
+    ]
+    text = text_of(paper_page(study([*cells, fill])))
+    for finding in (
+        "1 of 5 cells have no results",
+        "delay=90: The disk is full.",
+        "within 3% of the agents’ in 2 of 3 searches",
+        "median regret is 2.0%",
+        "worst is at R0 2.0, with 3.5 times the cases",
+        "under half of the doses) at: delay 80.",
+        "Of 3 plans from other sources that were judged on our agents, none beats",
+        "<i>Theirs",
+        *(f"In the study: {part}." for part in ("Table 2", "Table 3", "Table 5", "Figure 3", "Figure S1")),
+    ):
+        assert finding in text
+
+
+def test_a_sweep_that_varies_nothing_shows_its_one_cell(tables):
+    only = StoredCell("compare", "compare", "base", {}, (), BASE, TASK.model_dump(), tables)
+    text = text_of(sweep_page(study([only], "grid")))
+    assert "The base case" in text and "In the study" not in text
