@@ -5,7 +5,7 @@ residuals run together. The epidemic's own chance comes from fresh outbreaks amo
 R0, and so also holds whatever the twin or the blending gets wrong.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -100,20 +100,21 @@ def fit_wave(observed: Cases, waves: Waves, *, background: bool = True) -> WaveF
 
     outbreaks, took_off = waves.outbreaks(r0, FRESH_OUTBREAKS, "intervals")
     neighbours = (max(r0 - R0_NUDGE, RUNGS[0]), min(r0 + R0_NUDGE, RUNGS[-1]))
-    chance, share_noise = _errors(reporting, best, wave, {r: wave_at(r) for r in neighbours}, outbreaks)
-    chance *= stdtrit(max(len(outbreaks) - 1, 1), 0.975)
+    errors, share_noise = _errors(reporting, best, wave, {r: wave_at(r) for r in neighbours}, outbreaks)
+    is_bounded = has_wave and RUNGS[0] < r0s[0] and r0s[1] < RUNGS[-1]
+    is_placed = has_wave and not is_open
+    # The twin rises faster and falls more slowly than the agents, which shifts a fit by the errors' mean.
+    bias = errors.mean(axis=1) if waves.model == "ode" and is_bounded and is_placed else np.zeros(3)
+    chance = np.sqrt(np.square(errors.T - bias).mean(axis=0)) * stdtrit(max(len(outbreaks) - 1, 1), 0.975)
+    chance[2] = np.hypot(chance[2], share_noise * np.sqrt(2 * drop))
 
-    low, high = _interval(r0, r0s, chance[0])
-    inside = RUNGS[0] < r0s[0] and r0s[1] < RUNGS[-1]
-    r0_estimate = Estimate(r0, max(low, 1.0), high, has_wave and inside and high - low <= WIDEST_R0 * r0)
-    start = best.middle - wave.lead
-    low, high = _interval(start, (min(starts), max(starts)), chance[1])
-    start_estimate = Estimate(start, low, high, has_wave and not is_open and high - low <= WIDEST_START)
-    share = _log_share(reporting, wave, best)
-    spread = np.hypot(chance[2], share_noise * np.sqrt(2 * drop))
-    low, high = np.exp(np.clip(_interval(share, (min(shares), max(shares)), spread), -50, 50)).tolist()
-    known = has_wave and not is_open and high <= WIDEST_SHARE * low
-    share_estimate = Estimate(float(np.exp(share)), low, high, known)
+    value, low, high = np.maximum(_interval(r0, r0s, chance[0]) - bias[0], 1).tolist()
+    r0_estimate = Estimate(value, low, high, is_bounded and high - low <= WIDEST_R0 * value)
+    value, low, high = (_interval(best.middle - wave.lead, starts, chance[1]) - bias[1]).tolist()
+    start_estimate = Estimate(value, low, high, is_placed and high - low <= WIDEST_START)
+    logarithms = _interval(_log_share(reporting, wave, best), shares, chance[2]) - bias[2]
+    value, low, high = np.exp(np.clip(logarithms, -50, 50)).tolist()
+    share_estimate = Estimate(value, low, high, is_placed and high <= WIDEST_SHARE * low)
     counted = best.cases.sum() / max((wave.so_far[-1] @ reporting.bands).sum(), 1e-12)
     return WaveFit(
         r0_estimate, start_estimate, share_estimate, best, wave, counted, has_wave, widening, took_off
@@ -193,7 +194,7 @@ def _widening(reporting: Reporting, match: Match) -> float:
 def _errors(
     reporting: Reporting, best: Match, wave: Wave, neighbours: dict[float, Wave], outbreaks: list[Wave]
 ) -> tuple[Array, float]:
-    """How far single outbreaks move R0, the start and the share's logarithm; and that logarithm's own noise.
+    """How far each outbreak moves R0, the start and the share's logarithm; and that logarithm's own noise.
 
     Each outbreak is reported without noise and fitted by one step of least squares from the best fit.
     """
@@ -222,8 +223,10 @@ def _errors(
     starts = moves[1] - lead_change + np.array([outbreak.lead for outbreak in outbreaks]) - wave.lead
     errors = np.array([moves[0], starts, by_band @ moves[2 : 2 + len(by_band)]])
     share_noise = np.linalg.norm(by_band @ np.linalg.pinv(design[:, 2:])[: len(by_band)])
-    return np.sqrt(np.square(errors).mean(axis=1)), float(share_noise)
+    return errors, float(share_noise)
 
 
-def _interval(value: float, ends: tuple[float, float], spread: float) -> tuple[float, float]:
-    return value - float(np.hypot(value - ends[0], spread)), value + float(np.hypot(ends[1] - value, spread))
+def _interval(value: float, plausible: Sequence[float], spread: float) -> Array:
+    """The value and the ends of its interval: the range of those that fit, widened by a second error."""
+    below, above = np.hypot((value - min(plausible), max(plausible) - value), spread)
+    return np.array([value, value - below, value + above])
