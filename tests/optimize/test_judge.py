@@ -70,3 +70,10 @@ def test_a_deterministic_model_runs_once_and_a_plan_over_the_supply_is_refused(o
     assert len(set(judged.estimate("good", "cost"))) == 1
     with pytest.raises(InputError, match="the supply covers"):
         judge(outbreak(), {"all": [1, 1, 1]})
+
+
+def test_like_plans_share_all_their_replicates_even_at_the_cap(outbreak):
+    plans = {share: [share * x for x in PLANS["good"]] for share in (0, 0.01, 0.02, 0.03)}
+    judged = judge(outbreak(noise=0.8), plans, effort=0.5)
+    assert len(judged.capped) == len(plans)
+    assert len({judged.replicates(share) for share in plans}) == 1

@@ -38,7 +38,7 @@ def study(cells, design="one-at-a-time"):
 
 
 def text_of(page):
-    return html.unescape(re.sub(r"<[^>]+>", "", page.html()))
+    return html.unescape(re.sub(r"<[^>]+>", "", page.html())).replace("\xa0", " ")
 
 
 def test_series_run_along_one_key_in_the_order_of_its_values(tables):

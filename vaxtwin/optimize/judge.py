@@ -24,6 +24,7 @@ FIRST_REPLICATES = 20
 FEWEST_REPLICATES = 6  # at a low effort
 MOST_REPLICATES = 10_000
 SHARED_WORK, WORK_A_PLAN = 100, 10  # the cap on all plans together, in the units of `trials.work_of`
+TOP_UP = 1.25  # Past the cap, a plan is still raised to a count that is within this factor of its own.
 LARGE_OUTBREAK = 0.05  # infections, as a share of people
 
 
@@ -135,6 +136,8 @@ def judge(
         progress(stage, len(distinct) - len(more), len(distinct))
         # In steps, because a few replicates say little about how many are needed.
         trials.run_each([(plan, min(count, 8 * trials.count(plan))) for plan, count in more])
+    # The cap leaves near-equal counts, and one replicate without a partner can outweigh a paired difference.
+    trials.run_each(zip(distinct, _levelled([trials.count(plan) for plan in distinct], TOP_UP), strict=True))
     progress(stage, len(distinct), len(distinct))
 
     outcomes = {label: trials.outcome(plan) for label, plan in checked.items()}
@@ -143,11 +146,11 @@ def judge(
     return Judgement(checked, outcomes, names, capped, people, model.stochastic, derive_seed(seed, "judge"))
 
 
-def _levelled(counts: Sequence[int]) -> list[int]:
+def _levelled(counts: Sequence[int], factor: float = 2) -> list[int]:
     """Raise counts to a larger one that is near, so that similar plans share all their luck."""
     levelled, level = list(counts), math.inf
     for index in np.argsort(counts, kind="stable")[::-1]:
-        if 2 * counts[index] < level:
+        if factor * counts[index] < level:
             level = counts[index]
         levelled[index] = int(level)
     return levelled

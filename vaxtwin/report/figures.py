@@ -18,7 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter, ScalarFormatter
 from numpy.typing import ArrayLike
 
 from vaxtwin.report.words import short
@@ -94,8 +94,11 @@ def _write_numbers_plainly(axis: Axis) -> None:
         largest = 0 if axis.get_scale() == "log" else max(-low, high)
         plain = FuncFormatter(lambda value, _: short(value, largest))
         axis.set_major_formatter(plain)
-        # A logarithmic axis within one decade may hold no major tick at all.
-        axis.set_minor_formatter(plain if axis.get_scale() == "log" and high < 10 * low else NullFormatter())
+        if axis.get_scale() == "log":
+            # Within two decades, the powers of ten alone may give one label or none.
+            steps = (1,) if high > 100 * low else (1, 2, 5) if high > 5 * low else "all"
+            axis.set_major_locator(LogLocator(subs=steps))
+            axis.set_minor_formatter(NullFormatter())
 
 
 def grid(

@@ -59,7 +59,7 @@ class Table:
 
     @property
     def columns(self) -> list[tuple[str, str]]:
-        """Each column's heading, and how its entries are set: as `words`, as `bar`s, or else as numbers."""
+        """Each column's heading and style: `words`, `bar`, `shares`, or none for numbers."""
         return [(str(name), _style(self.frame[name])) for name in self.frame if name != self.group_by]
 
     @property
@@ -206,6 +206,8 @@ def _cell(entry: Any, write: Callable[[Any], str] | None) -> Cell:
 def _style(column: pd.Series) -> str:
     if any(isinstance(entry, Cell) and entry.bar is not None for entry in column):
         return "bar"
+    if any(isinstance(entry, Cell) and len(entry.shares) for entry in column):
+        return "shares"
     texts = (entry for entry in column if isinstance(entry, str))
     return "words" if any(len(text) > LONGEST_NUMBER or text[:1].isalpha() for text in texts) else ""
 

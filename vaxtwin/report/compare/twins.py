@@ -119,6 +119,8 @@ def fit_section(comparison: ComparisonTables) -> Section:
         "The twin is fitted to the agents’ mean daily cases by age, so that the worst age’s χ² is as low "
         f"as it can be. After least squares, MADS lowered that χ² by a further {words.percent(gain, 1)}."
     )
+    if comparison.scenario.ode and not comparison.scenario.ode.calibrated:
+        text = "As the scenario asks, the twin is not fitted: its contacts are scaled to R0."
     if AWARE_TWIN in comparison.models:
         text += " The vaccine-aware twin gives up some of this fit to be right about plans."
     return Section(

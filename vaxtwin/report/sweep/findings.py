@@ -43,7 +43,8 @@ def findings_section(study: StudyTables, cells: Sequence[Compared]) -> Section:
         blocks.append(
             f"In each of {len(cells)} scenarios, plans were searched on a simulation of every person (the "
             "agents) and on SEIR equations fitted to it (a twin). All plans were then judged on the "
-            "agents. A plan’s regret is how much worse it does there than the agents’ own plan."
+            "agents. A plan’s regret is how much worse it does there than the agents’ own plan, whose "
+            "search started from the twins’ plans among others."
         )
     blocks += [_twin_finding(cells, twin) for twin in twins_of(cells)]
     points = [*_base_case(cells), *_switches(cells), *_rivals_finding(study)]
@@ -58,7 +59,7 @@ def _twin_finding(cells: Sequence[Compared], twin: str) -> Callout:
         f"The {MODELS[twin].lower()}’s plan is within {CLEAR_GAIN:.0%} of the agents’ in {close} of "
         f"{len(rows)} searches."
     )
-    text = f"Its median regret is {words.percent(regret.median(), 1).replace('-', '−')}."
+    text = f"Its median regret is {words.change(regret.median()).lstrip('+')}."
     if not worst["regret"] <= 0:
         outcome = outcome_in_words(worst["objective"], worst["regret"])
         doubt = "" if differs(worst) else ", which may be chance"
@@ -79,7 +80,7 @@ def _base_case(cells: Sequence[Compared]) -> Iterator[str]:
             f"{MODELS[twin].lower()}"
             for twin in comparison.twins
         ]
-        yield f"In the base case, the {OBJECTIVES[goal].noun} beside the agents’ plan: {words.listed(gaps)}."
+        yield f"In the base case, the regret on {OBJECTIVES[goal].noun} is {words.listed(gaps)}."
 
 
 def _switches(cells: Sequence[Compared]) -> Iterator[str]:
@@ -91,11 +92,12 @@ def _switches(cells: Sequence[Compared]) -> Iterator[str]:
             doses = compared.comparison.people * shares
             if shares[SCHOOL_AGE] < 0.5 and doses[SCHOOL_AGE] < 0.5 * doses.sum():
                 places.setdefault(objective, []).append(compared.name)
-    for objective, names in places.items():
+    for names in dict.fromkeys(map(tuple, places.values())):
+        nouns = words.listed(OBJECTIVES[o].noun for o, own in places.items() if tuple(own) == names)
         more = f"; and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
         yield (
-            f"For {OBJECTIVES[objective].aim}, the agents’ plan turns away from school children (under half "
-            f"of them, and under half of the doses) at: {'; '.join(names[:MOST_NAMED])}{more}."
+            f"For {nouns}, the agents’ plan turns away from school children (under half of "
+            f"them, and under half of the doses) at: {'; '.join(names[:MOST_NAMED])}{more}."
         )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from vaxtwin.report.compare import assumptions, plans, twins
+from vaxtwin.report.names import TWIN
 from vaxtwin.report.page import Block, Bullets, Page, Section
 from vaxtwin.report.study_tables import StudyTables, tables_section
 from vaxtwin.report.sweep import findings, series
@@ -14,7 +15,7 @@ IN_THE_PAPER = {
     "values": "Table 3",
     "shares by coverage": "Table 4",
     "shares by delay": "Table 5",
-    "fit": "Figure 2, there at R0 1.2",
+    "fit": "Figure 2",
     "doses by r0": "Figure 3",
     "fill": "Figure S1",
     "values by r0": "Figure S2",
@@ -26,7 +27,13 @@ IN_THE_PAPER = {
 
 
 def paper_page(study: StudyTables) -> Page:
-    return sweep_page(study, {part: f" (In the study: {name}.)" for part, name in IN_THE_PAPER.items()})
+    return sweep_page(
+        study,
+        {
+            part: " " + f"(In the study: {name}.)".replace(" ", "\N{NO-BREAK SPACE}")
+            for part, name in IN_THE_PAPER.items()
+        },
+    )
 
 
 def sweep_page(study: StudyTables, sources: Mapping[str, str] = {}) -> Page:
@@ -87,6 +94,9 @@ def _fill_section(study: StudyTables, sources: Mapping[str, str]) -> Section:
 
 def _assumptions_section(study: StudyTables, cells: Sequence[Compared], series_count: int) -> Section:
     points = list(assumptions.model_assumptions(study.scenario))
+    points += dict.fromkeys(
+        note for c in cells for note in c.comparison.rows("notes", about=TWIN)["note"] if not c.cell.varied
+    )
     for effort in sorted({compared.cell.options.get("effort", 1) for compared in cells} - {1}):
         points.append(f"Searches and judging had {effort:g} times the usual effort.")
     for r0 in sorted({compared.cell.options.get("contacts_at") or 0 for compared in cells} - {0}):
@@ -94,5 +104,8 @@ def _assumptions_section(study: StudyTables, cells: Sequence[Compared], series_c
     if series_count > MOST_DRAWN:
         points.append(f"Only {MOST_DRAWN} of {series_count} series are drawn. The CSV files hold every cell.")
     points.append("Each cell has a full report of its own: give its folder to vaxtwin report.")
-    blocks: list[Block] = ["These describe the base case.", Bullets([*points, assumptions.SOURCES])]
+    blocks: list[Block] = [
+        "The values below are those of the base case.",
+        Bullets([*points, assumptions.SOURCES]),
+    ]
     return Section("Assumptions", [*blocks, *assumptions.changed_values(study.scenario)])
