@@ -9,6 +9,7 @@ import pytest
 import vaxtwin as vt
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.cli import main
+from vaxtwin.populations.flute_files import read_flute_files, write_flute_files
 from vaxtwin.populations.load import load_population
 from vaxtwin.populations.region import read_region
 from vaxtwin.scenario.next_generation import spectral_radius
@@ -94,6 +95,12 @@ def test_without_flows_near_areas_draw_more_workers():
     assert placed[0] / placed[0, 0] == pytest.approx(np.exp([0, -1, -2]), rel=0.01)
     unplaced = flow_matrix(census("area,residents,jobs\nA,5000,100\nB,5000,300\n"))
     assert unplaced[0, 1] == pytest.approx(3 * unplaced[0, 0])
+
+
+def test_exported_flows_keep_their_workers_however_thinly_spread():
+    read = census("residents\n" + "500\n" * 300, employment=0.2)
+    write_flute_files(read, Path("thin"))
+    assert flow_matrix(read_flute_files(Path("thin"))).sum(axis=1) == pytest.approx(read.employed, abs=1)
 
 
 def test_a_column_that_was_nearly_understood_is_pointed_out():

@@ -10,6 +10,7 @@ from vaxtwin.populations.census import Flows
 COMMUTE_KM = 5.0  # a job's pull falls by a factor of e over this distance
 WORK_IN_HOME_TRACT = 0.12  # at least; this is Seattle's share in the 2000 US Census
 DESTINATIONS = 250  # of one area, which keeps the flows of a large region sparse
+BYTES_AN_AREA = 60 * DESTINATIONS  # while its flows are made
 EARTH_KM = 6371.0
 
 Floats = NDArray[np.float64]

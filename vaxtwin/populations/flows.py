@@ -54,7 +54,7 @@ def _pairs(table: Table) -> tuple[list[str], list[str], NDArray[Any]]:
     if work is None and table.header:
         headings = table.header[1:]
         destinations = replace(
-            table, header=(), columns=(headings,), lines=[table.header_line] * len(headings)
+            table, header=(), columns=(headings,), lines=[table.header_line or 1] * len(headings)
         )
         origins, ends = table.codes(0), destinations.codes(0)
         if set(origins).intersection(ends):

@@ -69,14 +69,23 @@ def write_flute_files(census: Census, stem: Path) -> None:
     codes = [_spelt(tract) for tract in census.tracts]
     places = zip(codes, census.residents, census.latitude, census.longitude, strict=True)
     jobs = zip(codes, census.employment * census.working_age, census.working_age, strict=True)
-    flows = zip(*(part.tolist() for part in (census.flows.home_tract, *census.flows[1:])), strict=True)
+    flows = zip(census.flows.home_tract, census.flows.work_tract, _whole_workers(census), strict=True)
     lines = {
         TRACTS_SUFFIX: (f"{code.replace(' ', ',')},{n},{y:+.6f},{x:+.6f}\n" for code, n, y, x in places),
         "-employment.dat": (f"{code} {employed:.0f} {adults:.0f}\n" for code, employed, adults in jobs),
-        "-wf.dat": (f"{codes[home]} {codes[work]} {n:.0f}\n" for home, work, n in flows if n > 0.5),
+        "-wf.dat": (f"{codes[home]} {codes[work]} {n:.0f}\n" for home, work, n in flows if n),
     }
     for suffix, text in lines.items():
         write_whole(f"{stem}{suffix}", "".join(text))
+
+
+def _whole_workers(census: Census) -> NDArray[np.float64]:
+    """Flows that are not counts become each tract's employed, rounded so that small ones are not lost."""
+    home, workers = census.flows.home_tract, census.flows.workers
+    if not (workers % 1).any():
+        return workers
+    workers = workers * census.employed[home] / np.bincount(home, workers)[home]
+    return np.diff(np.rint(workers.cumsum()), prepend=0)
 
 
 def _read_employment(

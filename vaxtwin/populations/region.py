@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from vaxtwin.formats.table import Table, fold
 from vaxtwin.formats.tables import read_tables
+from vaxtwin.machine.memory import require_memory
 from vaxtwin.populations.ages import age_columns, covering_bands, read_age_counts
 from vaxtwin.populations.areas import Areas
 from vaxtwin.populations.build import require_room
 from vaxtwin.populations.census import Census, Households, number_tracts, us_households
-from vaxtwin.populations.commuting import gravity_flows, nearest_in_list, nearest_on_earth
+from vaxtwin.populations.commuting import BYTES_AN_AREA, gravity_flows, nearest_in_list, nearest_on_earth
 from vaxtwin.populations.flows import read_flows
 from vaxtwin.populations.households import fit_ages, read_households
 from vaxtwin.scenario.population import Region
@@ -32,7 +33,7 @@ def read_region(region: Region) -> Census:
     areas.note_near_misses(labels)
     require_room(int(residents.sum()), areas.table.source)
     households = _households(region, tables, notes)
-    working_age = areas.amounts("working age", residents * households.working_age_share)
+    working_age = areas.amounts("working age", residents.astype(float) * households.working_age_share)
     employed = working_age * areas.employment(working_age, region.employment)
 
     if "flows" in tables:
@@ -40,6 +41,11 @@ def read_region(region: Region) -> Census:
         flows, flow_notes = read_flows(tables["flows"], spellings, employed)
         notes += flow_notes
     else:
+        require_memory(
+            BYTES_AN_AREA * residents.size,
+            f"{areas.table.source}: commuting between {residents.size:,} areas",
+            "Join small areas, or give flows.",
+        )
         reach = nearest_in_list(residents.size) if place is None else nearest_on_earth(*place)
         flows = gravity_flows(*reach, areas.amounts("jobs", residents.astype(float)), employed)
     latitude, longitude = place or np.zeros((2, residents.size))

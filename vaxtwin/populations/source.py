@@ -34,9 +34,9 @@ def find_source(population: str | Region) -> Source:
         return Source(flute_paths(stem), partial(read_flute_files, stem))
     if os.path.isfile(path):  # noqa: PTH113
         return find_source(Region(areas=population))
+    nor = "" if path.suffix else f", nor {stem.name:.100}{TRACTS_SUFFIX}"
     raise InputError(
-        f"population: {population!r:.300} is not built in, and there is no such file, nor "
-        f"{stem.name:.100}{TRACTS_SUFFIX}. {_hint(path)}"
+        f"population: {population!r:.300} is not built in, and there is no such file{nor}. {_hint(path)}"
     )
 
 

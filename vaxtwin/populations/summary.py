@@ -48,7 +48,7 @@ def comparison_table(census: Census, population: Population) -> pd.DataFrame:
         flows.home_tract, flows.workers * (flows.home_tract != flows.work_tract), workers.size
     )
     everyone = np.bincount(flows.home_tract, flows.workers, workers.size)
-    commuters = workers @ (leaving / np.where(everyone > 0, everyone, 1))
+    commuters = float(workers @ (leaving / np.where(everyone > 0, everyone, 1)))
 
     ages = zip(AGE_GROUPS, households.age_shares, population.by_age / len(population), strict=True)
     rows = [

@@ -80,7 +80,7 @@ def _stack(axes: Axes, wide: pd.DataFrame, *, shares: bool = True) -> None:
     many = count > len(figures.COLORS)
     colors: Any = matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, count)) if many else figures.COLORS
     if len(wide) == 1:
-        figures.bars(axes, [""], dict(wide.items()), stacked=True, colors=colors)
+        figures.bars(axes, [str(wide.index[0])], dict(wide.items()), stacked=True, colors=colors)
     else:
         axes.stackplot(wide.index, wide.to_numpy().T, labels=list(wide), colors=colors[:count], linewidth=0)
         axes.margins(x=0)

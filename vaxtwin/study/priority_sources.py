@@ -41,12 +41,13 @@ def from_counts(scenario: Scenario, cases: Cases, people: Array | None, window: 
             raise InputError(
                 f"people: nobody is aged {label}, but {cases.source} counts that age. Give some."
             )
-    dated = isinstance(cases.start, date)
-    days = cases.period * np.arange(len(cases.counts)) + (0 if dated else cases.start)
+    start = cases.start
+    days = cases.period * np.arange(len(cases.counts)) + (0 if isinstance(start, date) else start)
     periods = max((window or WEEK) // cases.period, 1)
     tables = _checked(ranking_tables(days, cases.counts, mixing, mixing.weights, None, periods), cases.source)
-    for table in tables.values() if dated else ():
-        table.insert(1, "date", table["day"].map(lambda day: str(cases.start + timedelta(day))))
+    if isinstance(start, date):
+        for table in tables.values():
+            table.insert(1, "date", [str(start + timedelta(day)) for day in table["day"]])
     notes = [*_basis(scenario, mixing), "Cases of every age are taken to be reported equally often."]
     if people is None:
         notes.append("The people of each age are those of the contacts. Give your own with --people.")
