@@ -1,7 +1,8 @@
 """What does trusting the vaccine-aware twin cost? `python -m benchmarks.twin_regret --population PATH`
 
 In each cell the twin is fitted for all four objectives. Its plan for cost and the plan of the agents' own
-search for cost, which gets no start from it, are judged on the same new replicates. The targets are for Seattle.
+search for cost, which gets no start from it, are judged on the same new replicates.
+The targets are for Seattle.
 """
 
 import argparse

@@ -88,7 +88,7 @@ def fit_vaccine_aware(
         curves={"abm": baseline.curves["abm"], "ode": unvaccinated_cases(twin)},
         agent_runs=baseline.agent_runs + sampler.runs,
         checks=tuple(_check(twin, sample, goals, sample in held_out) for sample in sampler.samples),
-        remarks=(unsettled,) if untried else (),
+        remarks=(*baseline.remarks, unsettled) if untried else baseline.remarks,
     )
 
 
