@@ -121,11 +121,12 @@ def test_the_same_call_asks_for_the_same_jobs_and_none_twice(outbreak, method):
 def test_work_follows_the_effort_and_batches_can_fill_a_server(outbreak):
     low, high = Recorder(), Recorder()
     find_plans(outbreak(5, noise=0.5), effort=0.3, runner=low)
-    find_plans(outbreak(5, noise=0.5), effort=3, runner=high)
+    find_plans(outbreak(5, noise=0.5), effort=10, runner=high)
     budget = 200 + 3 * 80
-    assert 3 * low.work < high.work < 1.1 * 3 * budget  # A poll that has begun is finished.
+    assert 10 * low.work < high.work < 1.1 * 10 * budget  # A poll that has begun is finished.
     sizes = np.array([sum(len(replicates) for *_, replicates in batch) for batch in high.batches])
-    assert sizes[sizes >= 48].sum() > 0.7 * sizes.sum()
+    busy_cores = sizes.sum() / np.ceil(sizes / 48).sum()
+    assert busy_cores > 32
 
 
 def test_a_bad_plan_costs_no_more_than_a_good_one(outbreak):

@@ -14,6 +14,7 @@ from vaxtwin.scenario.plan import Plan
 
 FIRST_LAP = 8  # replicates; with the six or so trials of a poll, a batch for 48 cores
 LAP_GROWTH = 3
+WORTH_A_BATCH = 1.5  # Replicates never grow by less than this factor: small batches leave cores idle.
 MOST_REPLICATES = 3000
 SAME_PLAN = 0.002  # Under noise, moving less than this share of the doses is not worth a trial.
 FINE_ENOUGH = 0.002  # A standard error of this share of the value needs no more replicates.
@@ -40,24 +41,22 @@ class Contest:
             values, pace = self.trials.values(self.plan, self.objective), self.trials.pace(self.plan)
             needed = values.var(ddof=1) / ((FINE_ENOUGH * values.mean()) ** 2 or 1)
             # Cheap replicates are always taken: a challenger may be noisier than this plan.
-            self.replicates = int(max(least, min(work / pace, max(needed, 1 / pace), MOST_REPLICATES)))
-            if self.replicates <= 1.2 * values.size:
+            wanted = int(max(least, min(work / pace, max(needed, 1 / pace), MOST_REPLICATES)))
+            if wanted < WORTH_A_BATCH * values.size:
+                self.replicates = values.size if values.size < WORTH_A_BATCH * wanted else wanted
                 return self._crown(self.plan)
             # In steps, because a few small outbreaks do not show that all are small.
-            self.trials.run([self.plan], min(self.replicates, 8 * values.size))
+            self.trials.run([self.plan], min(wanted, 8 * values.size))
 
     def challenge(self, plans: Sequence[Plan]) -> list[float]:
         """Race plans against the best, crown the winner, and give each plan's estimated value."""
         self.compared.update(plan.tobytes() for plan in plans)
-        running, lap = list(plans), min(FIRST_LAP, self.replicates)
+        running = list(plans)
         if self.replicates > FIRST_LAP**2:  # The best plan is cheap, and one replicate exposes a costly one.
             self.trials.run(running, 1)
-        while running:
+        for lap in self._laps():
             running = [plan for plan in running if not self._is_beaten(plan, lap)]
             self.trials.run(running, lap)
-            if lap == self.replicates:
-                break
-            lap = min(LAP_GROWTH * lap, self.replicates)
         estimates = [self.estimate(plan) for plan in plans]
         if estimates and min(estimates) < self.value:
             self._crown(plans[int(np.argmin(estimates))])
@@ -93,6 +92,13 @@ class Contest:
         self.plan, self._best = plan, self._values(plan)
         self.value = float(self._best.mean())
         self.history.append((len(self.compared), self.value))
+
+    def _laps(self) -> Iterator[int]:
+        lap = FIRST_LAP
+        while WORTH_A_BATCH * lap <= self.replicates:
+            yield lap
+            lap *= LAP_GROWTH
+        yield self.replicates
 
     def _values(self, plan: Plan) -> Array:
         return self.trials.values(plan, self.objective)[: self.replicates]

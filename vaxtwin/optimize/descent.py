@@ -27,7 +27,8 @@ def search_with_mads(task: Task) -> dict[str, Search]:
     if task.model.stochastic:
         return search_in_stages(task, starts, partial(_descend_under_noise, task.seed))
 
-    trials, found = Trials(task.model, task.runner, task.seed), {}
+    trials = Trials(task.model, task.runner, task.seed)
+    found: dict[str, Search] = {}
     budget = TRIALS_A_GROUP * len(task.model.space.groups) * task.effort
     for objective in task.objectives:
         task.report(len(found) / len(task.objectives))

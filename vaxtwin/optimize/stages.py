@@ -51,7 +51,8 @@ def search_in_stages(task: Task, starts: Sequence[Plan], improve: Improve) -> di
         plan for contest in contests for plan in (contest.plan, *contest.contenders(FINALISTS))
     )
     work = max(budget - trials.work, (1 - STAGES[-1][1]) * budget) / max(len(finalists), FINALISTS)
-    fresh, found = Trials(task.model, task.runner, derive_seed(task.seed, "finalists")), {}
+    fresh = Trials(task.model, task.runner, derive_seed(task.seed, "finalists"))
+    found: dict[str, Search] = {}
     for contest in contests:
         task.report(STAGES[-1][1] + (1 - STAGES[-1][1]) * len(found) / len(contests))
         final = Contest(fresh, contest.objective, contest.plan, task.replicates or SCREENING_REPLICATES)

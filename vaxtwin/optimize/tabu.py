@@ -32,7 +32,8 @@ def search_with_tabu(task: Task) -> dict[str, Search]:
     if task.model.stochastic:
         return search_in_stages(task, starts, partial(_walk_under_noise, generator))
 
-    steps, found = max(1, round(STEPS * task.effort)), {}
+    steps = max(1, round(STEPS * task.effort))
+    found: dict[str, Search] = {}
     for objective in task.objectives:
         contest = Contest(Trials(task.model, task.runner, task.seed), objective, starts[0])
 

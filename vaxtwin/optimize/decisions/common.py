@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from vaxtwin.optimize.judge import Judgement, judge
@@ -75,7 +76,7 @@ class _Blend:
     def _combine(self, outcomes: Sequence[Outcome]) -> Outcome:
         totals = {name: blend(outcomes) for name, blend in self._blends.items()}
         if all("infections" in outcome.totals for outcome in outcomes):  # They measure the work.
-            totals["infections"] = sum(outcome.totals["infections"] for outcome in outcomes)
+            totals["infections"] = np.sum([outcome.totals["infections"] for outcome in outcomes], axis=0)
         return Outcome(totals)
 
 
