@@ -98,7 +98,7 @@ class ObservedFit:
         more = (
             "Counts from both sides of the peak would help."
             if fit.counted < MOST
-            else "It needs more counts."
+            else "The counts are too few, or too far from one wave."
         )
         if not fit.r0.identified:
             yield f"R0 is not identified. {more} Until then, compare plans at both ends of its interval."
