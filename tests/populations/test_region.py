@@ -208,3 +208,9 @@ def test_results_never_replace_the_table_of_areas():
 def test_other_tables_need_a_table_of_areas(capsys):
     assert main(["population", "town", "--flows", "flows.csv"]) == 2
     assert "goes with a table of areas" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_summary_shows_in_a_notebook():
+    html = vt.describe_population(vt.Scenario(population="village"))._repr_html_()
+    assert all(text in html for text in ("2,200", "household sizes", "30-64", "playgroup"))

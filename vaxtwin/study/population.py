@@ -96,7 +96,10 @@ class PopulationSummary:
     def _printed_tables(self) -> list[tuple[list[list[str]], int]]:
         """Each table's rows, and how many of its columns are labels."""
         (_, _, *people), *shares = self.comparison.itertuples(index=False)
-        comparison = [["", "", "asked", "built"], ["people", "", *(f"{count:,.0f}" for count in people)]]
+        comparison = [
+            ["topic", "item", "asked", "built"],
+            ["people", "all", *(f"{count:,.0f}" for count in people)],
+        ]
         comparison += [[topic, item, *(percent(share, 1) for share in both)] for topic, item, *both in shares]
         groups = [["group", "count", "asked size", "mean size", "largest"]]
         for name, count, asked, mean, largest in self.groups.itertuples(index=False):
