@@ -207,8 +207,9 @@ def test_a_run_without_infections_is_written(flute, capsys):
         ("travel 1", "line 5: travel"),
         ("summaryfilename config", "would replace the configuration"),
         ("logfilename Summary0", "would replace the Summary file"),
-        ("seedtract 9 9 9 1", "no tract"),
-        ("datafile nowhere", "nowhere"),
+        ("seedtract 9 9 9 1", "line 5: seedtract: village has no tract"),
+        ("seedinfected 9999", "line 5: seedinfected: asks for 9,999"),
+        ("datafile nowhere", "line 5: datafile: 'nowhere'"),
     ],
 )
 def test_bad_input_writes_nothing(flute, capsys, line, message):

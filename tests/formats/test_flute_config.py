@@ -175,6 +175,7 @@ def test_population_is_found_beside_the_configuration_then_in_the_current_folder
         ("R0", "R0 needs 1 value, but has 0"),
         ("label", "label needs 1 value, but has 0"),
         ("R0 -1", "R0 should be a number from 0.1099 to 30, but is '-1'"),
+        ("R0 = 2", "looks like TOML"),
         ("R0 nan", "from 0.1099 to 30"),
         ("R0 1,6", "but is '1,6'"),
         ("runlength 1.5", "a whole number from 1 to 3650"),

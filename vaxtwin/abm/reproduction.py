@@ -8,14 +8,10 @@ from numpy.typing import NDArray
 from vaxtwin.abm.rules import NO_PLAN
 from vaxtwin.abm.runs import Engine
 from vaxtwin.populations.layout import Population
-from vaxtwin.scenario.disease import ContactRates, Disease, Seeding
+from vaxtwin.scenario.disease import R0_AT_ZERO_BETA, R0_PER_BETA, ContactRates, Disease, Seeding
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGES
-
-# FluTE's fit, for its contact rates and illness course and for US households (Chao et al. 2010).
-R0_AT_ZERO = 0.1099
-R0_PER_BETA = 5.2988
 
 INDEX_CASES = 100_000  # for a standard error near 0.5% on R0
 PEOPLE_PER_INDEX_CASE = 1000  # few enough in one replicate that they hardly meet
@@ -29,7 +25,7 @@ def beta_for(scenario: Scenario, population: Population) -> float:
     if scenario.beta is not None:
         return scenario.beta
     if scenario.r0_method == "line" or (scenario.r0_method == "auto" and _line_holds(scenario, population)):
-        return max(scenario.r0 - R0_AT_ZERO, 0) / R0_PER_BETA
+        return max(scenario.r0 - R0_AT_ZERO_BETA, 0) / R0_PER_BETA
     if scenario.r0_method == "auto":
         warnings.warn(
             "R0 is set by measuring, as FluTE's line holds only for its own households, contact rates and "

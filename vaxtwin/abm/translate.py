@@ -39,7 +39,7 @@ from vaxtwin.populations.layout import (
     Population,
 )
 from vaxtwin.scenario.disease import LOAD_FLOOR, LOAD_SCALE, ContactRates, Seeding
-from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.rollout import schedule
 from vaxtwin.scenario.scenario import Scenario
@@ -82,21 +82,23 @@ def _set_seeding(rules: Record, seeding: Seeding, population: Population) -> Non
     rules["seeds_anywhere"] = seeding.anywhere
     rules["seeds_in_tract"] = seeding.in_tract
     if seeding.anywhere + seeding.in_tract > len(population):
-        raise InputError(
-            f"seeding: asks for {seeding.anywhere + seeding.in_tract:,} first cases, "
-            f"but {population.name} has {len(population):,} people. Seed fewer."
+        raise FieldError(
+            ("seeding",),
+            f"asks for {seeding.anywhere + seeding.in_tract:,} first cases, "
+            f"but {population.name} has {len(population):,} people. Seed fewer.",
         )
     if seeding.tract is not None:
         codes = population.tracts.tolist()
         if seeding.tract not in codes:
-            raise InputError(
-                f"seeding.tract: {population.name} has no tract {seeding.tract}. "
-                f"Give its state, county and tract codes, such as {codes[0]}."
+            raise FieldError(
+                ("seeding", "tract"),
+                f"{population.name} has no tract {seeding.tract}. "
+                f"Give its state, county and tract codes, such as {codes[0]}.",
             )
         rules["seeded_tract"] = tract = codes.index(seeding.tract)
         communities = population.people.tract_start[tract : tract + 2]
         if seeding.in_tract and np.ptp(population.people.home_start[NEIGHBORHOODS * communities]) == 0:
-            raise InputError(f"seeding.tract: nobody lives in tract {seeding.tract}. Choose another.")
+            raise FieldError(("seeding", "tract"), f"nobody lives in tract {seeding.tract}. Choose another.")
 
 
 def _set_illness(rules: Record, scenario: Scenario, beta: float) -> None:

@@ -32,7 +32,8 @@ def flute(
     config = replace(
         config, scenario=flags.with_flags(config.scenario, population=population, r0=r0, seed=seed)
     )
-    outbreak = trace(config.scenario)
+    with config.naming_lines():
+        outbreak = trace(config.scenario)
     paths = write_flute_files(config, outbreak, out.expanduser())
     tell(f"Wrote {', '.join(map(str, paths.values()))}")
     people, infections = len(outbreak.people), len(outbreak.infections)

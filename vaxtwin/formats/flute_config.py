@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import compress
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Literal, get_args
 from vaxtwin.formats.flute_idle import idle_lines
 from vaxtwin.formats.flute_keys import NOT_SET, Settings, read_settings
 from vaxtwin.scenario.disease import R0_AT_ZERO_BETA, R0_PER_BETA, PriorImmunity, Seeding
-from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.measures import (
     Antivirals,
     Ascertainment,
@@ -47,8 +48,22 @@ class FluteConfig:
     @property
     def population_name(self) -> str:
         """As the configuration spells it, unless the scenario has been given another population."""
-        name, population = self.settings["datafile"], self.scenario.population
+        name, population = str(self.settings["datafile"]), str(self.scenario.population)
         return name if Path(population).name == Path(name).name else population
+
+    @contextmanager
+    def naming_lines(self) -> Iterator[None]:
+        """Name the line of a value that proves wrong only once the population is known."""
+        keys = {("seeding",): "seedinfected", ("seeding", "tract"): "seedtract"}
+        if self.population_name == self.settings["datafile"]:
+            keys["population",] = "datafile"
+        try:
+            yield
+        except FieldError as error:
+            key = next((key for path, key in keys.items() if path == error.path), "")
+            if line := self.settings.lines.get((key, None)):
+                raise InputError(f"{self.settings.place(line)}: {error.problem}") from None
+            raise
 
 
 def read_flute_config(path: str | Path, *, population_folders: Sequence[Path] = ()) -> FluteConfig:

@@ -198,6 +198,10 @@ def read_settings(path: Path) -> Settings:
 
 
 def _parse_line(number: int, name: str, rest: str = "") -> Line:
+    if rest.startswith("=") or "=" in name or name.startswith("["):
+        raise InputError(
+            "looks like TOML. A FluTE line is a key and its values between spaces, as in 'R0 1.6'."
+        )
     key = KEYS.get(OTHER_SPELLINGS.get(name, name))
     if key is None:
         raise InputError(f"unknown key '{name:.40}'. {suggest(name[:40], KEYS)}")

@@ -11,7 +11,7 @@ from vaxtwin.populations.census import DATA, Census
 from vaxtwin.populations.city import generate_city
 from vaxtwin.populations.flute_files import flute_paths, read_flute_files
 from vaxtwin.populations.region import read_region
-from vaxtwin.scenario.errors import InputError, suggest
+from vaxtwin.scenario.errors import FieldError, suggest
 from vaxtwin.scenario.population import BUILT_IN, TRACTS_SUFFIX, Region, city_size
 
 
@@ -35,8 +35,8 @@ def find_source(population: str | Region) -> Source:
     if os.path.isfile(path):  # noqa: PTH113
         return find_source(Region(areas=population))
     nor = "" if path.suffix else f", nor {stem.name:.100}{TRACTS_SUFFIX}"
-    raise InputError(
-        f"population: {population!r:.300} is not built in, and there is no such file{nor}. {_hint(path)}"
+    raise FieldError(
+        ("population",), f"{population!r:.300} is not built in, and there is no such file{nor}. {_hint(path)}"
     )
 
 

@@ -1,6 +1,6 @@
 """The mixing groups, and a trial for every pair that shares one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -140,7 +140,7 @@ def _try_every_pair(
     susceptibility: Array,
     doubled: Array,
     random: Generator,
-) -> list[tuple[int, int]]:
+) -> list[tuple[Any, Any]]:
     susceptible = groups.by_group[susceptibility[groups.by_group] > 0]
     their_groups = groups.group[susceptible]
     reached = []
