@@ -218,6 +218,7 @@ def test_an_unknown_district_in_a_file_names_its_line(tmp_path):
         ({"names": ["a", "b", "c"]}, {}, "commuters: is missing"),
         ({"people": [[1] * 5] * 2}, {}, "people: needs 3 rows"),
         ({"contacts": [[0] * 5] * 5}, {}, "contacts: and infection_rate let nobody"),
+        ({"contacts": [[1, 0, 0, 0, 0], *[[1e9, 0, 0, 0, 0]] * 4]}, {}, "contacts: put one group at a risk"),
         ({"first_district": "Kowlon"}, {}, "first_district: .* Did you mean 'Kowloon'"),
         ({"first_cases": 1e7}, {}, "first_cases: is more than the people"),
         ({"cut_into": 2}, {}, "cut_into: needs a population"),

@@ -92,7 +92,7 @@ def test_a_stochastic_run_on_the_graph_settles_near_the_model():
         theirs = infected_share_on(graph, plan[group], table)
         ours = model.run(vt.Job(plan)).by_group["endemic_share"][0, group]
         for nodes in (hubs[group], ~hubs[group]):
-            assert theirs[nodes].mean() == pytest.approx(ours[nodes].mean(), rel=0.1)
+            assert theirs[nodes].mean() == pytest.approx(ours[nodes].mean(), rel=0.05)
 
 
 @given(st.integers(0, 2**32), st.floats(0.001, 0.3), st.floats(0, 1))

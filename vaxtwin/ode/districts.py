@@ -25,6 +25,7 @@ READS = ("r0", *ROLLOUT_KEYS)
 DEFAULTS = {"r0": 1.2, "coverage": 0.04, "delay": 50, "days": MAX_DAYS}
 # A run ends once those still infected are fewer than this share of the first cases.
 EXTINCT = 1e-4
+HIGHEST_RISK = 10_000  # a day; each day takes as many steps
 
 
 class System(NamedTuple):
@@ -89,6 +90,10 @@ class DistrictModel:
         scale = self.scenario.r0 / unscaled_r0
         self.next_generation = scale * next_generation
         highest_risk = scale * (self.infection_rate * self.contacts.sum(axis=1)).max()
+        if highest_risk > HIGHEST_RISK:
+            raise FieldError(
+                ("districts", "contacts"), "put one group at a risk out of all proportion. Check them."
+            )
         self.system = System(
             per_person,
             scale * transmission,
