@@ -58,12 +58,12 @@ def robust_plans(
         progress(stage, len(foresight), len(models) + 2)
         foresight[future] = quick.search(model, [objective], [*given, *foresight.values()])[objective]
     progress(stage, len(models), len(models) + 2)
-    chosen = _choose(quick, list(models.values()), objective, list(foresight.values()))
+    chosen, foreseen = _choose(quick, list(models.values()), objective, list(foresight.values()))
     progress(stage, len(models) + 1, len(models) + 2)
 
     rows = []
-    for future, model in models.items():
-        plans = {**chosen, "foresight": foresight[future]}
+    for (future, model), best in zip(models.items(), foreseen, strict=True):
+        plans = {**chosen, "foresight": best}
         judged = quick.judge(model, plans, [objective])
         for criterion, plan in plans.items():
             regret = judged.difference(criterion, "foresight", objective)
@@ -80,8 +80,8 @@ def robust_plans(
 
 def _choose(
     quick: Quick, models: Sequence[Model], objective: str, foresight: Sequence[Plan]
-) -> dict[str, Plan]:
-    """Search for each criterion, then pick for both from one table of plans by futures, on new replicates."""
+) -> tuple[dict[str, Plan], list[Plan]]:
+    """The plan for each criterion and for each future, all picked from one table on new replicates."""
     picking = replace(quick, seed=derive_seed(quick.seed, "pick"))
 
     def table(plans: Sequence[Plan]) -> Array:
@@ -101,4 +101,5 @@ def _choose(
     plans = unique([*found.values(), *foresight, *halfway])
     values = table(plans)
     scores = {"mean": values.mean(axis=1), "regret": (values - values.min(axis=0)).max(axis=1)}
-    return {criterion: plans[score.argmin()] for criterion, score in scores.items()}
+    chosen = {criterion: plans[score.argmin()] for criterion, score in scores.items()}
+    return chosen, [plans[row] for row in values.argmin(axis=0)]

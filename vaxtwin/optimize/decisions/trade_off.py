@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vaxtwin.optimize.checks import check_effort, check_objectives, check_starts
-from vaxtwin.optimize.coordinates import rounded
+from vaxtwin.optimize.contest import SAME_PLAN
+from vaxtwin.optimize.coordinates import best_apart, rounded
 from vaxtwin.optimize.decisions.common import Quick, share_columns, value_columns
 from vaxtwin.optimize.starts import unique
 from vaxtwin.optimize.trials import Trials
@@ -73,7 +74,8 @@ def trade_off(
     found = unique([ends[0], *quick.search_blend([model], blends, [*ends, *mixtures]).values(), ends[1]])
     between = [rounded(space, (plan + other) / 2) for plan, other in pairwise(found)]
     progress(stage, 2, 3)
-    plans = dict(enumerate(unique([*found, *between, *given])))
+    points = [*found, *between, *given]
+    plans = dict(enumerate(best_apart(space, points, range(len(points)), SAME_PLAN)))
     judged = quick.judge(model, plans, pair)
     progress(stage, 3, 3)
 
