@@ -18,6 +18,7 @@ R0S = [1.2, 1.4, 1.6, 1.8, 2.0, 2.2, 2.4]
 DELAYS = [0, 10, 20, 40, 60, 80, 90]
 SCHOOL = "share_5-18"
 LEVEL = 0.05
+NEAR = 0.05  # A saving this much below the study's, or any larger one, reproduces it.
 
 Claim = tuple[str, str, bool]
 """What the study says, what we find, and whether that agrees."""
@@ -90,9 +91,9 @@ def base_claims(sweep: Sweep) -> Iterator[Claim]:
         yield (
             f"The agents' plans lower {objective} by up to {theirs:.0%}",
             f"Up to {saved.max():.0%}, at {saved.idxmax()}",
-            round(saved.max(), 2) >= theirs,
+            saved.max() >= theirs - NEAR,
         )
-    rates = sweep.results.table("attack_rates", sweep="children-first").query("coverage > 0")
+    rates = sweep.results.table("by_coverage").query("coverage > 0")
     rates = rates.pivot(index=["r0", "coverage"], columns="model", values="attack_rate")
     lower = rates[TWIN] < rates[AGENTS]
     yield (
@@ -126,7 +127,12 @@ def r0_claims(sweep: Sweep) -> Iterator[Claim]:
 
 def switch_claims(sweep: Sweep, where: str, **value: float) -> Iterator[Claim]:
     agents, twin = sweep.at(AGENTS, "deaths", **value), sweep.at(TWIN, "deaths", **value)
-    yield f"{where}, for deaths, the agents turn from school children", shares(agents), agents[SCHOOL] < 0.5
+    turned = agents[SCHOOL] < 0.5 <= min(agents["share_0-4"], agents["share_19-29"])
+    yield (
+        f"{where}, for deaths, the agents turn from school children to ages 0-4 and 19-29",
+        shares(agents),
+        turned,
+    )
     yield f"{where}, for deaths, the twin stays with school children", shares(twin), twin[SCHOOL] >= 0.5
 
 

@@ -60,7 +60,8 @@ class Cell:
     @staticmethod
     def from_json(data: Mapping[str, Any]) -> "Cell":
         plain = {field.name: data[field.name] for field in fields(Cell)}
-        return Cell(**plain | {"scenario": Scenario(**data["scenario"]), "varied": tuple(data["varied"])})
+        plain.update(scenario=Scenario(**data["scenario"]), varied=tuple(data["varied"]))
+        return Cell(**plain)
 
 
 def is_cell_name(name: str) -> bool:

@@ -22,7 +22,7 @@ AgeGroup = Literal["0-4", "5-18", "19-29", "30-64", "65+"]
 
 
 class FillTask(Task, KeptContacts):
-    """Gives the table `attack_rates`."""
+    """Gives the table `by_coverage`."""
 
     order: Annotated[tuple[AgeGroup, ...], Field(min_length=1)] = ("5-18", "0-4", "19-29")
     """Each age is vaccinated in full before the next gets a dose."""
@@ -59,4 +59,4 @@ class FillTask(Task, KeptContacts):
                 rates = (cases / people.sum() for cases in judged.estimate(share, "cases"))
                 rows.append((model.name, share, *rates, judged.replicates(share)))
         columns = ["model", "coverage", "attack_rate", "ci95_low", "ci95_high", "replicates"]
-        return {"attack_rates": pd.DataFrame(rows, columns=columns)}
+        return {"by_coverage": pd.DataFrame(rows, columns=columns)}

@@ -15,6 +15,7 @@ from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Array, Explained, Job, Model, Outcome
 from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.value import AGE_GROUPS
 from vaxtwin.study.workers import open_runner
 
 if TYPE_CHECKING:
@@ -105,8 +106,9 @@ class Runs:
         figures.band(left, days, everyone.mean(axis=0), *np.quantile(everyone, BAND, axis=0))
         means = values.mean(axis=0)
         shown = np.sort(np.argsort(-means.sum(axis=0), kind="stable")[:MOST_LINES])
-        for group in shown:
-            right.plot(days, means[:, group], label=groups[group])
+        colors = figures.AGE_COLORS if groups == AGE_GROUPS else figures.COLORS
+        for group, color in zip(shown, colors, strict=False):
+            right.plot(days, means[:, group], label=groups[group], color=color)
         unit = f"New {series} a day" if series in ("cases", "infections") else series.capitalize()
         figures.label(left, "Everyone: mean and middle 90%" if len(values) > 1 else "Everyone", "Day", unit)
         cut = len(shown) < len(groups)

@@ -101,7 +101,7 @@ class _Reader:
 
         first = self._table(file.scenario)
         designs: dict[str, str] = {}
-        cells = []
+        cells: list[Cell] = []
         for place, sweep in sweeps.items():
             with _under(*place):
                 named = sweep.replace(name=sweep.name or sweep.task)

@@ -121,11 +121,11 @@ def contacts_chart(comparison: ComparisonTables, source: str) -> Chart:
 def fill_chart(cells: Sequence[StoredCell], source: str) -> Chart:
     """For the cells of the task `fill`."""
     panels, colors = [], colormaps["viridis"](np.linspace(0, 0.85, len(cells)))
-    top = max(cell.tables["attack_rates"]["attack_rate"].max() for cell in cells)
+    top = max(cell.tables["by_coverage"]["attack_rate"].max() for cell in cells)
     for model in (AGENTS, TWIN):
         axes = figures.panel(MODELS[model], "Supply, as a share of people", "Share who fall ill")
         for cell, color in zip(cells, colors, strict=True):
-            rates = cell.tables["attack_rates"].query("model == @model").sort_values("coverage")
+            rates = cell.tables["by_coverage"].query("model == @model").sort_values("coverage")
             label = cell_name(cell, list(cell.values))
             axes.plot(rates["coverage"], rates["attack_rate"], "o-", markersize=3, color=color, label=label)
         figures.percent_axis(axes.xaxis)
