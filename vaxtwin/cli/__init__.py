@@ -5,6 +5,7 @@ A command is the function of its own name in the module of its own name. All of 
 """
 
 import errno
+import gc
 import os
 import sys
 import warnings
@@ -18,6 +19,7 @@ from vaxtwin import __version__
 from vaxtwin.cli.interrupt import INTERRUPTED, enforce_ctrl_c
 from vaxtwin.cli.output import tell
 from vaxtwin.machine.cores import BLAS_THREADS
+from vaxtwin.machine.leaving import leave_now
 from vaxtwin.scenario.errors import InputError
 
 COMMANDS = (
@@ -37,17 +39,21 @@ FAILED, BAD_INPUT = 1, 2
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and give its exit code. Without `arguments` it takes charge of the process."""
-    if arguments is None:
-        arguments = sys.argv[1:]
+    in_charge = arguments is None
+    if in_charge:
         enforce_ctrl_c()
         # Set before numpy loads: the cores are for replicates, and BLAS would start a thread on each.
         for variable in BLAS_THREADS:
             os.environ.setdefault(variable, "1")
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
-        code = _run(list(arguments) or ["--help"])
+        code = _run(list(sys.argv[1:] if arguments is None else arguments) or ["--help"])
     if code == INTERRUPTED:
         tell("Stopped.")
+        if in_charge:
+            leave_now(code)  # An orderly exit would wait for the replicates that other threads have begun.
+    if in_charge:
+        gc.freeze()  # Collecting numba's objects at exit takes longer than a replicate.
     return code
 
 

@@ -1,5 +1,6 @@
 """Running replicates on a Dask cluster. Searches and fits stay here, and send it their jobs."""
 
+import logging
 import time
 import warnings
 from collections.abc import Iterator, Sequence
@@ -44,8 +45,15 @@ def open_cluster(scheduler: Any, local: CountingRunner) -> Iterator["Cluster"]:
             f"scheduler: no Dask scheduler answers at {scheduler} ({error}). "
             "Give the address that 'dask scheduler' printed, such as tcp://127.0.0.1:8786."
         ) from None
+    log = logging.getLogger("distributed.client")
     with client:
-        yield Cluster(client, local)
+        try:
+            yield Cluster(client, local)
+        except ConnectionError:
+            log.disabled = True  # Closing would print pages about the lost scheduler, before our one message.
+            client.close()
+            log.disabled = False
+            raise
 
 
 class Cluster:
