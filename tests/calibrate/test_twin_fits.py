@@ -91,7 +91,6 @@ def test_a_sweep_can_keep_the_contacts(baseline):
     [
         ({"population": "town", "r0": 0.3}, "No outbreak reached"),
         ({"r0": 0.05}, "No outbreak reached"),
-        ({"r0": 1.3, "seeding": {"anywhere": 1}}, "died out"),
         ({"seeding": {"anywhere": 0}}, "no cases"),
         ({"days": 1}, "no cases"),
         ({"school_closure": vt.SchoolClosure(days=30), "r0": 12, "coverage": 0}, "school closure"),
@@ -107,6 +106,13 @@ def test_awkward_scenarios_give_a_twin_that_says_so(changes, note):
     assert any(note in sentence for sentence in aware.notes)
     best = min(aware.checks, key=lambda check: check.agents["cases"])
     assert best.twin["cases"] == pytest.approx(best.agents["cases"], rel=0.35, abs=3)
+
+
+def test_the_twin_cannot_follow_a_mean_of_dead_and_large_outbreaks_and_says_so():
+    fit = fit_baseline(AgentModel(VILLAGE.replace(r0=1.3, seeding={"anywhere": 1})), replicates=30)
+    died_out, gap = fit.notes
+    assert "of 30 outbreaks died out" in died_out
+    assert "misses one age's attack rate" in gap
 
 
 def test_the_vaccine_aware_twin_gives_the_better_plan_and_knows_its_error(agents, baseline):
