@@ -52,6 +52,7 @@ def test_bands_that_change_and_weeks_without_reports(read):
     assert_array_equal(cases.counts, [[1, 5, 2], [NAN] * 3, [3, 9, 6]])
     assert_array_equal(cases.effort, [10, 0, 20])
     assert read(text, first="2009-W01").labels == ("0-24", "25-49", "50-64", "65+")
+    assert read(text, columns=["age 65"]).labels == ("65+",)
     assert read(text, effort_column="none").effort is None
 
 

@@ -75,6 +75,7 @@ def test_a_code_page_is_read_and_named(save, name, encoding):
         'Residents, by area, 2026\n\narea,residents,share\n\nZürich,"12,400",0.3\n,,\nOld Town,950,0.125\n',
         "Our region;;\nYear;2026;\n" + CLEAN.replace(",", ";") + "Total;13350;\n\nMade up by the office;;\n",
         CLEAN.replace("share\n", "share\nRegion total,13350,\n") + "Source: the census of 2020\n",
+        "residents,share,area\n12400,0.3,Zürich\n950,0.125,Old Town\n13350,,Total\n",
         "# a comment, with commas, in it\n" + CLEAN.replace("\n", ",,\n"),
         "".join(f",{line}\n" for line in CLEAN.splitlines()),
         "".join(f'"{line}"\n' for line in CLEAN.splitlines()),

@@ -216,7 +216,9 @@ def _counts(table: Table, column: int) -> NDArray[np.float64]:
 
 
 def _count_columns(table: Table, picked: list[int], free: list[int]) -> dict[int, AgeBand]:
-    bands = {column: band for column in picked or free if (band := age_band(table.header[column]))}
+    named = {column: band for column in (*free, *picked) if (band := age_band(table.header[column]))}
+    completed = dict(zip(named, complete_bands(list(named.values())), strict=True))  # picked or not
+    bands = {column: completed[column] for column in picked or free if column in named}
     for column in picked or free:
         if column not in bands and (became_a_date(table.header[column]) or len(picked) > 1):
             raise table.error(None, why_not_an_age(table.header[column]))

@@ -1,6 +1,7 @@
 """Finding a table among what surrounds it: titles above, notes below, and totals anywhere."""
 
 import re
+from collections.abc import Iterable
 from statistics import median_high
 from typing import NamedTuple
 
@@ -29,7 +30,8 @@ def find_layout(rows: list[list[str]], header: bool | None) -> Layout:
         return Layout(None, [])
     heading, start = _find_top([rows[place] for place in filled[:TOP_ROWS]], header)
     names = None if heading is None else rows[filled[heading]]
-    body, totals = [], []
+    body: list[int] = []
+    totals: list[int] = []
     for place in filled[start:]:
         row = rows[place]
         if row[0].isdecimal() and row != names:  # most rows, and quick to tell
@@ -37,12 +39,20 @@ def find_layout(rows: list[list[str]], header: bool | None) -> Layout:
         elif row != names and not _is_comment(row):
             (totals if is_total(next(filter(None, row))) else body).append(place)
     del body[_find_end(rows, body) :]
+    if len(body) > 1 and _sums_up(rows[body[-1]], (rows[place] for place in body[:-1])):
+        body.pop()
     body = body or totals
     return Layout(None if heading is None else filled[heading], body)
 
 
 def is_total(cell: str) -> bool:
     return bool(_TOTAL.fullmatch(cell.casefold().strip(" :*")))
+
+
+def _sums_up(last: list[str], others: Iterable[list[str]]) -> bool:
+    """Whether the last row is a total whose label is not in its first cell, and is not a category either."""
+    words = [cell for cell in last if cell and not _is_value(cell)]
+    return len(words) == 1 and is_total(words[0]) and not any(words[0] in row for row in others)
 
 
 def _find_top(rows: list[list[str]], header: bool | None) -> tuple[int | None, int]:

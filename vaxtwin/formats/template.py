@@ -73,7 +73,8 @@ def sections(
     kind: type[BaseModel] = Scenario, name: str = "", heading: str = "", note: str = ""
 ) -> Iterator[Section]:
     """A value's own table, and then those within it."""
-    notes, keys, within = field_notes(kind), [], []
+    notes, keys = field_notes(kind), []
+    within: list[Section] = []
     for key, field in kind.model_fields.items():
         inner = wording.table_type(field) or wording.table_type(field, 1)
         is_key = inner is None or str in wording.parts(field, 0)

@@ -20,8 +20,10 @@ MARKS = (  # UTF-32's mark starts with UTF-16's, so it comes first.
     (codecs.BOM_UTF8, "utf-8"),
 )
 WESTERN = "cp1252"
-CODE_PAGES = (WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874")
-CODE_PAGES += ("cp932", "gb18030", "cp949", "cp950")
+CODE_PAGES = (
+    *(WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp874", "cp932", "gb18030", "cp949", "cp950"),
+)
 SAMPLE_BYTES = 20_000
 END_OF_FILE = "\x1a"  # as old Windows programs write it
 CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")

@@ -92,6 +92,9 @@ class ObservedFit:
         return tuple(self._notes(self._fit))
 
     def _notes(self, fit: "WaveFit") -> Iterator[str]:
+        totals = self.observed.counts.sum(axis=1)
+        if not (np.diff(totals[~np.isnan(totals)]) < 0).any():
+            yield "The counts never fall. If they are running totals, give the new cases of each period."
         if not fit.has_wave:
             yield "No wave stands out from the noise, so nothing is identified. Choose a window around one."
             return
