@@ -74,6 +74,6 @@ def test_a_deterministic_model_runs_once_and_a_plan_over_the_supply_is_refused(o
 
 def test_like_plans_share_all_their_replicates_even_at_the_cap(outbreak):
     plans = {share: [share * x for x in PLANS["good"]] for share in (0, 0.01, 0.02, 0.03)}
-    judged = judge(outbreak(noise=0.8), plans, effort=0.5)
+    judged = judge(outbreak(noise=0.2), plans, precision=0.005, effort=0.5)
     assert len(judged.capped) == len(plans)
     assert len({judged.replicates(share) for share in plans}) == 1

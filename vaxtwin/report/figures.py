@@ -17,6 +17,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter, ScalarFormatter
 from numpy.typing import ArrayLike
@@ -41,7 +42,7 @@ STYLE: Any = {
     "text.color": INK,
     "text.usetex": False,
     "text.parse_math": False,
-    "axes.prop_cycle": matplotlib.cycler(color=COLORS),
+    "axes.prop_cycle": cycler(color=COLORS),
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.spines.top": False,
@@ -96,7 +97,7 @@ def _write_numbers_plainly(axis: Axis) -> None:
         axis.set_major_formatter(plain)
         if axis.get_scale() == "log":
             # Within two decades, the powers of ten alone may give one label or none.
-            steps = (1,) if high > 100 * low else (1, 2, 5) if high > 5 * low else "all"
+            steps: Any = (1,) if high > 100 * low else (1, 2, 5) if high > 5 * low else "all"
             axis.set_major_locator(LogLocator(subs=steps))
             axis.set_minor_formatter(NullFormatter())
 
@@ -176,7 +177,7 @@ def heatmap(
 ) -> None:
     """A matrix with its first row on top, and each value written in its cell."""
     matrix = np.asarray(values, dtype=float)
-    mesh = axes.pcolormesh(matrix, cmap="Blues", edgecolors="white", linewidth=1)
+    mesh: Any = axes.pcolormesh(matrix, cmap="Blues", edgecolors="white", linewidth=1)
     for (row, column), value in np.ndenumerate(matrix):
         color = "white" if mesh.norm(value) > 0.6 else INK
         axes.text(column + 0.5, row + 0.5, write(value), ha="center", va="center", color=color, fontsize=9)

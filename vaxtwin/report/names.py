@@ -66,7 +66,7 @@ def is_made_up(scenario: Scenario) -> bool:
 
 def population_title(scenario: Scenario) -> str:
     name = population_name(scenario.population)
-    return f"Made-up {name.partition(':')[0]}" if is_made_up(scenario) else name
+    return f"Made-up {name.partition(':')[0]}" if is_made_up(scenario) else name[:1].upper() + name[1:]
 
 
 def amount(objective: str, value: float) -> str:

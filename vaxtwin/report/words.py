@@ -49,7 +49,7 @@ def change(share: float) -> str:
     if not math.isfinite(share):
         return MISSING
     size = percent(abs(share), 1 if abs(share) < 0.0995 else 0)
-    return "0%" if size == "0.0%" else f"{'+' if share > 0 else '−'}{size}"
+    return ("<0.1%" if share else "0%") if size == "0.0%" else f"{'+' if share > 0 else '−'}{size}"
 
 
 def p_value(p: float) -> str:

@@ -31,7 +31,7 @@ def decision_aids(
         "runner": runner,
         "progress": progress,
     }
-    searching = work | {"starts": list(best.values())}
+    searching: dict[str, Any] = work | {"starts": list(best.values())}
     objective, tables = lead_objective(options.objectives), {}
     if options.ranges and agents.space.supply >= 1:
         tables["ranges"] = share_ranges(agents, best, **work).rename(columns={"group": "age_group"})
@@ -40,7 +40,8 @@ def decision_aids(
     if options.contain is not None:
         tables["containment"] = smallest_supply(with_supply, probability=options.contain, **searching)
     if options.trade_off:
-        tables["trade_off"] = trade_off(agents, *options.trade_off, **searching)
+        first, second = options.trade_off
+        tables["trade_off"] = trade_off(agents, first, second, **searching)
     if options.r0_values:
         futures = {r0: changed(r0=r0, beta=None) for r0 in sorted(set(options.r0_values))}
         tables["uncertain_r0"] = robust_plans(futures, objective, **searching).rename(

@@ -213,7 +213,7 @@ def _against_best(comparison: ComparisonTables, plan: str, objective: str) -> st
 
 def _rules(comparison: ComparisonTables) -> Iterator[str]:
     objective = lead_objective(comparison.objectives)
-    text = f"Giving every age the same share {_against_best(comparison, PRO_RATA, objective)}."
+    text = f"The same share for every age {_against_best(comparison, PRO_RATA, objective)}."
     rules = comparison.named("rule")
     if rules:
         rule = min(rules, key=lambda rule: _value(comparison, rule, objective))

@@ -12,7 +12,7 @@ from vaxtwin.report.names import AGES, OBJECTIVES, SHARES, amount, axis_label, i
 from vaxtwin.report.page import Block, Cell, Chart, Heading, Section, Table
 
 CRITERIA = {"mean": "Best on average", "regret": "Least worst regret"}
-NEAR = 2  # The trade-off shows the plans within this factor of the best on both objectives.
+NEAR = 3  # The trade-off shows the plans within this factor of the best on both objectives.
 OPTIONS = {
     "supply": "the best result at other supplies (--supplies)",
     "containment": "the smallest supply that contains the outbreak (--contain)",
@@ -33,7 +33,7 @@ def _ranges(comparison: ComparisonTables) -> list[Block]:
     rows = []
     for objective, ages in comparison.rows("ranges").groupby("objective", sort=False):
         cells = [
-            Cell(words.percent(age.best), f"{100 * age.low:.0f}–{words.percent(age.high)}", bar=age.best)
+            Cell(words.percent(age.best), _range(age.low, age.high), bar=age.best)
             for age in ages.itertuples()
         ]
         rows.append({"Agents’ plan for": OBJECTIVES[objective].title, **dict(zip(AGES, cells, strict=True))})
@@ -43,6 +43,12 @@ def _ranges(comparison: ComparisonTables) -> list[Block]:
     )
     caption = "Each share, and under it the range among plans that cannot be told from the best."
     return [Heading("How much the shares matter"), Table(pd.DataFrame(rows), caption, note)] if rows else []
+
+
+def _range(low: float, high: float) -> str:
+    return (
+        f"{100 * low:.0f}–{words.percent(high)}" if words.percent(low) != words.percent(high) else "no room"
+    )
 
 
 def _trade_off(comparison: ComparisonTables) -> list[Block]:

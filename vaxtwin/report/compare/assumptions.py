@@ -12,6 +12,7 @@ from vaxtwin.report.plain import keyed_table
 from vaxtwin.scenario.scenario import Scenario
 
 TOLD_ELSEWHERE = {"name", "population", "r0", "coverage", "delay", "seed", "days"}
+SAME_R0 = 0.02  # Only FluTE's line, never the measured setting, leaves a wider gap to the stated R0.
 SOURCES = (
     "The agents follow FluTE (Chao, Halloran, Obenchain and Longini 2010, PLoS Computational Biology 6: "
     "e1000656). The twin, the objectives and the default costs and death rates follow Dalgıç, Özaltın, "
@@ -70,6 +71,10 @@ def _spread(comparison: ComparisonTables) -> str:
         if scenario.beta is None
         else "Transmissibility is given directly."
     )
+    if scenario.beta is None and abs(measured["r0"] / scenario.r0 - 1) > SAME_R0:
+        stated = (
+            f"R0 is stated as {scenario.r0:g}, on FluTE’s scale: its fitted line sets the transmissibility."
+        )
     return (
         f"{stated} Measured on these agents with no immunity or measure, a first case drawn at random "
         f"infects {measured['r0_random_case']:.2f} people. Weighting the ages as an epidemic does (the "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from vaxtwin.report import figures
+from vaxtwin.report import figures, words
 from vaxtwin.report.compare.tables import ComparisonTables
 from vaxtwin.report.names import (
     AGENTS,
@@ -29,6 +29,8 @@ MODEL_LINES: dict[str, dict[str, Any]] = {
 }
 SHOWN_CASES = 0.995
 FEWEST_DAYS = 30
+UNFINISHED = 0.2  # An epidemic is still going if its last day has this share of its peak, and a case or more.
+LEAST_SPAN = 0.01  # of a search's axis, so that a trifle does not fill it
 
 
 def last_busy_day(curves: Iterable[pd.Series]) -> int:
@@ -65,7 +67,16 @@ def curves_section(comparison: ComparisonTables) -> Section:
         f"Lines are means over {runs} runs. On each day, a band holds the middle 90% of the runs. Each run "
         "is smoothed over 7 days.",
     )
-    return Section("Epidemic curves", [chart])
+    going = [
+        plan_title(str(name)).lower()
+        for name, cases in curves.groupby("plan", sort=False)["mean"]
+        if cases.iloc[-1] >= max(UNFINISHED * cases.max(), 1)
+    ]
+    cut_off = (
+        f"The epidemic is still going on the last day under: {words.listed(going)}. Later cases are not "
+        "counted."
+    )
+    return Section("Epidemic curves", [chart, cut_off] if going else [chart])
 
 
 def _curve_panel(comparison: ComparisonTables, title: str, plans: Mapping[str, dict[str, Any]]) -> Axes:
@@ -92,7 +103,8 @@ def searches_section(comparison: ComparisonTables) -> Section:
             style = {"marker": "o", "markersize": 5, "markevery": [-1], **MODEL_LINES[model]}
             axes.step(steps["trials"], excess.fillna(0), where="post", label=MODELS[model], **style)
         figures.percent_axis(axes.yaxis)
-        figures.log_if_wide(axes.xaxis)
+        axes.set_xscale("log")
+        axes.update_datalim([(1, -LEAST_SPAN), (1, LEAST_SPAN)], updatex=False)
         panels.append(axes)
     work = comparison.rows("models")
     frame = pd.DataFrame(

@@ -93,7 +93,11 @@ def _verdict(objective: str, value: pd.Series, same: bool) -> dict[str, Cell]:
         return {"Against the agents’ plan": Cell("same plan", tone="quiet"), "p": Cell("")}
     best = value["value"] - value["difference"]
     low, high = (value[end] / best if best else math.nan for end in ("difference_low", "difference_high"))
-    bounds = f"{regret_in_short(low)} to {regret_in_short(high)}" if high > low else ""
+    bounds = (
+        f"{regret_in_short(low)} to {regret_in_short(high)}"
+        if regret_in_short(low) != regret_in_short(high)
+        else ""
+    )
     return {
         "Against the agents’ plan": Cell(regret_in_short(value["regret"]), bounds, regret_tone(value)),
         "p": Cell(words.p_value(value["p_holm"]), "" if differs(value) else "not distinct"),
