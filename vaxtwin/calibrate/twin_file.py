@@ -72,19 +72,19 @@ def read_twin(path: PathLike) -> TwinFit:
     record = _read_record(path)
     try:
         stored = _Twin(**{key: record[key] for key in _Twin.model_fields if key in record})
-        parameters, checks = dict(stored.parameters), map(dict, stored.checks)
-        arrays = {name: np.array(parameters[name]) for name in ("contacts", "transmission")}
-        made = {
-            "people": np.array(stored.people),
-            "parameters": TwinParameters(**parameters | arrays),
-            "curves": {name: np.array(cases) for name, cases in stored.curves.items()},
-            "checks": tuple(PlanCheck(**check | {"plan": np.array(check["plan"])}) for check in checks),
-        }
-        fit = TwinFit(**dict(stored) | made)
+        fields = _fields(stored, "people")
+        fields["parameters"] = TwinParameters(**_fields(stored.parameters, "contacts", "transmission"))
+        fields["curves"] = {name: np.array(cases) for name, cases in stored.curves.items()}
+        fields["checks"] = tuple(PlanCheck(**_fields(check, "plan")) for check in stored.checks)
+        fit = TwinFit(**fields)
         fit.model()
     except InputError as error:
         raise InputError(f"{path}: is damaged ({error}). Restore it, or calibrate again.") from None
     return fit
+
+
+def _fields(stored: Value, *arrays: str) -> dict[str, Any]:
+    return {name: np.array(value) if name in arrays else value for name, value in stored}
 
 
 def _read_record(path: PathLike) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def given_contacts(scenario: Scenario, population: Population) -> Array | None:
     table = scenario.ode or Ode()
     if not isinstance(table.contacts, str):
         return None if table.contacts is None else np.array(table.contacts, dtype=float)
-    people, weights = population.by_age.tolist(), table.weights and dict(table.weights)
+    people, weights = population.by_age.tolist(), dict(table.weights) if table.weights else None
     return np.array(contacts_in_groups(table.contacts, AGE_GROUPS, people, rows=table.rows, weights=weights))
 
 

@@ -24,5 +24,5 @@ def fit_figure(daily: pd.DataFrame) -> Figure:
         for model, table in cases.items():
             axes.plot(table[ages].sum(axis=1).loc[:end], label=MODELS[model], **MODEL_LINES[model])
         figures.label(axes, title, "Day", "New cases a day").set_ylim(bottom=0)
-    figures.legend(panels[0])
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
     return figure

@@ -131,7 +131,7 @@ def fit_twin(
             fitted.save(folder.draft / TWIN_FILE)
             write_csv(folder.draft / "fit.csv", fitted.daily)
             folder.details["summary"] = fitted.summary()
-    return replace(fitted, folder=folder and folder.path)
+    return replace(fitted, folder=folder.path if folder else None)
 
 
 def load_twin(path: PathLike) -> FittedTwin:
