@@ -129,7 +129,7 @@ def _name(spec: FigureSpec, columns: Sequence[str], key: tuple[Any, ...]) -> str
 def _tick(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "on" if value else "off"
-    return short(value) if isinstance(value, int | float | np.number) else str(value)
+    return short(float(value)) if isinstance(value, int | float | np.number) else str(value)
 
 
 def _draw_reference(
@@ -148,7 +148,7 @@ def _draw_lines(axes: Axes, spec: FigureSpec, series: dict[str, pd.Series], name
     for name, values in series.items():
         turn, place = divmod(names.index(name), len(colors))
         marker = "o" if len(values) <= MOST_MARKERS else None
-        style = {"color": colors[place], "linestyle": DASHES[turn % len(DASHES)], "marker": marker}
+        style: Any = {"color": colors[place], "linestyle": DASHES[turn % len(DASHES)], "marker": marker}
         numeric = values.index.dtype.kind in "iuf"
         axes.plot(
             values.index if numeric else list(map(_tick, values.index)),
