@@ -38,7 +38,7 @@ task = "plans"
 report = "tables"
 scenario = { population = "village", days = 100 }
 vary = { r0 = [1.3, 1.6, 1.9, 2.2] }
-options = { model = "abm", methods = ["mads"], objective = "cases", effort = 0.02, replicates = 20 }
+options = { model = "abm", methods = ["mads"], objective = "cases", effort = 0.03, replicates = 20 }
 """
 
 
@@ -115,8 +115,9 @@ def test_two_cores_give_the_same_from_a_script_without_a_main_guard(study, unbro
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
 def test_a_sweep_that_is_stopped_goes_on_to_the_same_results(study, unbroken, tmp_path, ran, stop):
     with started(*VAXTWIN, "study", study, "--out", tmp_path, "--workers", 2) as process:
-        wait_until(lambda: in_mid_run(tmp_path))
+        wait_until(lambda: any(tmp_path.glob("*/*.log")))
         children = psutil.Process(process.pid).children()
+        wait_until(lambda: in_mid_run(tmp_path))
         process.send_signal(getattr(signal, stop))
         assert process.wait(30) == {"SIGKILL": -9, "SIGINT": 130}[stop]
     wait_until(lambda: gone(children))
@@ -247,7 +248,9 @@ def test_dask_gives_the_same_even_when_a_worker_is_killed(study, unbroken, clust
 
     out = tmp_path / "out"
     with started(*VAXTWIN, "study", study, "--out", out, "--scheduler", client.scheduler.address) as process:
-        wait_until(lambda: in_mid_run(out) and all(client.processing().values()))
+        wait_until(
+            lambda: process.poll() is not None or (finished(out) and all(client.processing().values()))
+        )
         workers[0].kill()
         assert len(finished(out)) < 4
         assert process.wait(PATIENCE) == 0
