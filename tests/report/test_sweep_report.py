@@ -54,7 +54,7 @@ def test_series_run_along_one_key_in_the_order_of_its_values(tables):
 
 def test_the_findings_name_the_worst_cell_the_switch_and_what_failed(tables):
     rates = pd.DataFrame({"model": ["abm", "ode"] * 2, "coverage": [0, 0, 0.3, 0.3], "attack_rate": 0.2})
-    fill = StoredCell("order", "fill", "base", {}, (), BASE, {"order": ["5-18"]}, {"attack_rates": rates})
+    fill = StoredCell("order", "fill", "base", {}, (), BASE, {"order": ["5-18"]}, {"by_coverage": rates})
     cells = [
         cell(tables, 0.01),
         cell(tables, 2.5, r0=2.0),

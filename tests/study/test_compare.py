@@ -88,6 +88,13 @@ def test_no_fit_or_search_sees_the_judging_replicates():
     assert judging.argmax() > 0 and judging[judging.argmax() :].all()
 
 
+def test_results_are_the_same_on_any_number_of_workers():
+    with vt.open_runner(2) as runner:
+        alone, together = quick(), quick(runner=runner)
+    for name, table in alone.tables.items():
+        pd.testing.assert_frame_equal(together.tables[name], table, check_exact=True)
+
+
 def test_the_summary_has_one_result_a_model_and_objective(comparison):
     summary = comparison.summary()
     models = ["abm", "ode", "ode-vaccine-aware"]

@@ -51,12 +51,15 @@ def advice_blocks(comparison: ComparisonTables) -> list[Block]:
     best = {objective: best_plan(comparison, objective) for objective in comparison.objectives}
     advised = min(best.values(), key=lambda plan: _worst_loss(comparison, plan, best))
     if _worst_loss(comparison, advised, best) <= CLOSE:
-        opening = _one_plan(comparison, advised, best)
+        opening, which = _one_plan(comparison, advised, best), ""
     else:
-        advised = best[lead_objective(comparison.objectives)]
-        text = f"{_supply(comparison)} No plan comes within {CLOSE:.0%} of the best on every aim. {without}"
+        lead = lead_objective(comparison.objectives)
+        advised, which = best[lead], f" under the best plan for {OBJECTIVES[lead].noun}"
+        text = (
+            f"{_supply(comparison)} No aim’s best plan comes within {CLOSE:.0%} on all the others. {without}"
+        )
         opening = [Callout("The best plan depends on the aim.", text), *_plan_for_each_aim(comparison, best)]
-    points = [_certainty(comparison, advised), *_rules(comparison), containment_sentence(comparison)]
+    points = [_certainty(comparison, advised, which), *_rules(comparison), containment_sentence(comparison)]
     return [*opening, Bullets([*filter(None, points), *_twins(comparison)]), cautions]
 
 
@@ -157,13 +160,13 @@ def _plan_for_each_aim(comparison: ComparisonTables, best: dict[str, str]) -> li
     return [Callout("", line) for line in lines]
 
 
-def _certainty(comparison: ComparisonTables, plan: str) -> str:
+def _certainty(comparison: ComparisonTables, plan: str, which: str) -> str:
     objective = lead_objective(comparison.objectives)
     value, noun = comparison.judged(plan, objective), OBJECTIVES[objective].noun
     if math.isnan(value["ci95_low"]):
         return "Each plan was run only once, so nothing is known of how sure this is."
     bounds = interval(objective, value["ci95_low"], value["ci95_high"]) or "no width"
-    text = f"Expected {noun}: {amount(objective, value['value'])}, with a 95% interval of {bounds}."
+    text = f"Expected {noun}{which}: {amount(objective, value['value'])}, with a 95% interval of {bounds}."
     rows = comparison.rows("values", objective=objective)
     alike = len({tuple(comparison.shares(row["plan"])) for _, row in rows.iterrows() if not differs(row)})
     if alike > 1:

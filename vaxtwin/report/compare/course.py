@@ -68,12 +68,12 @@ def curves_section(comparison: ComparisonTables) -> Section:
         "is smoothed over 7 days.",
     )
     going = [
-        plan_title(str(name)).lower()
+        ("the " if "/" in name else "") + plan_title(name).lower()
         for name, cases in curves.groupby("plan", sort=False)["mean"]
         if cases.iloc[-1] >= max(UNFINISHED * cases.max(), 1)
     ]
     cut_off = (
-        f"The epidemic is still going on the last day under: {words.listed(going)}. Later cases are not "
+        f"The epidemic is still going on the last day with {words.listed(going)}. Later cases are not "
         "counted."
     )
     return Section("Epidemic curves", [chart, cut_off] if going else [chart])
@@ -104,7 +104,8 @@ def searches_section(comparison: ComparisonTables) -> Section:
             axes.step(steps["trials"], excess.fillna(0), where="post", label=MODELS[model], **style)
         figures.percent_axis(axes.yaxis)
         axes.set_xscale("log")
-        axes.update_datalim([(1, -LEAST_SPAN), (1, LEAST_SPAN)], updatex=False)
+        low, high = axes.get_ylim()
+        axes.set_ylim(min(low, -LEAST_SPAN), max(high, LEAST_SPAN))
         panels.append(axes)
     work = comparison.rows("models")
     frame = pd.DataFrame(
