@@ -9,7 +9,7 @@ import numpy as np
 
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.abm.trace import SETTINGS
-from vaxtwin.formats.flute_config import read_flute_config
+from vaxtwin.formats.flute.config import read_flute_config
 from vaxtwin.populations.build import build_population
 from vaxtwin.populations.source import find_source
 from vaxtwin.scenario.model import Job, derive_seed

@@ -14,8 +14,8 @@ import pandas as pd
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.calibrate.observed import fit_wave
 from vaxtwin.calibrate.waves import Waves
-from vaxtwin.formats.ages import age_band
 from vaxtwin.formats.cases import Cases
+from vaxtwin.formats.tables.ages import age_band
 from vaxtwin.scenario.model import Job, derive_seed
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGE_GROUPS

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import openpyxl
 
-from vaxtwin.formats.tables import read_table
+from vaxtwin.formats.tables.read import read_table
 
 FLOW_COLUMNS = tuple("abcdefg")
 HEADER = ("area", "residents", "share")

@@ -26,7 +26,7 @@ FEWER_CASES, MOST_LOSS = 0.15, 0.03
 
 def study_plans(cell: dict[str, Any]) -> dict[tuple[str, str], list[float]]:
     """By whose they are and by objective."""
-    paper = tomllib.loads(files("vaxtwin.study").joinpath("built_in/paper.toml").read_text("utf-8"))
+    paper = tomllib.loads(files("vaxtwin.study.sweeps").joinpath("built_in/paper.toml").read_text("utf-8"))
     rivals = [
         plan for entry in paper["options"]["rivals"] if entry["where"] == cell for plan in entry["plans"]
     ]

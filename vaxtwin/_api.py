@@ -7,11 +7,10 @@ from vaxtwin.optimize.decisions.robust import robust_plans
 from vaxtwin.optimize.decisions.supply import smallest_supply, supply_curve
 from vaxtwin.optimize.decisions.trade_off import trade_off
 from vaxtwin.optimize.judge import Judgement, judge
-from vaxtwin.populations.contact_files import read_contacts
-from vaxtwin.populations.matrices import ContactMatrices
+from vaxtwin.populations.contacts.files import read_contacts
+from vaxtwin.populations.contacts.matrices import ContactMatrices
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
-from vaxtwin.scenario.districts import Districts
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.measures import (
     Antivirals,
@@ -24,29 +23,30 @@ from vaxtwin.scenario.measures import (
     SchoolOpening,
 )
 from vaxtwin.scenario.model import Job, Model, Outcome, Profile
-from vaxtwin.scenario.model_table import CaseCosts
-from vaxtwin.scenario.network import Network
-from vaxtwin.scenario.ode import Ode
+from vaxtwin.scenario.model_tables.common import CaseCosts
+from vaxtwin.scenario.model_tables.districts import Districts
+from vaxtwin.scenario.model_tables.network import Network
+from vaxtwin.scenario.model_tables.ode import Ode
+from vaxtwin.scenario.model_tables.sir import BySetting, ContactFiles, Curb, Sir
+from vaxtwin.scenario.model_tables.siv import Siv
 from vaxtwin.scenario.plan import PlanSpace
 from vaxtwin.scenario.population import Region
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.sir import BySetting, ContactFiles, Curb, Sir
-from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import Ranks, RiskGroups, Vaccination, Vaccine
 from vaxtwin.study.calibration import FittedTwin, fit_twin, load_twin
-from vaxtwin.study.compare import compare
-from vaxtwin.study.comparison import Comparison, load_comparison
+from vaxtwin.study.comparison.result import Comparison, load_comparison
+from vaxtwin.study.comparison.run import compare
 from vaxtwin.study.find_plan import FoundPlan, find_plan
 from vaxtwin.study.models import build_model, network_model
 from vaxtwin.study.observed import ObservedFit, fit_observed
 from vaxtwin.study.outbreak import Outbreak, trace
 from vaxtwin.study.population import PopulationSummary, describe_population
-from vaxtwin.study.priorities import Priorities, priorities
+from vaxtwin.study.priorities.run import Priorities, priorities
 from vaxtwin.study.runs import Runs
 from vaxtwin.study.simulate import simulate
-from vaxtwin.study.sweep import sweep
-from vaxtwin.study.sweep_results import SweepResults
-from vaxtwin.study.workers import open_runner
+from vaxtwin.study.sweeps.result import SweepResults
+from vaxtwin.study.sweeps.run import sweep
+from vaxtwin.study.workers.runner import open_runner
 
 __all__ = [
     "Antivirals",

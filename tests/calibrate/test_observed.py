@@ -13,7 +13,7 @@ from vaxtwin.calibrate.observed import fit_wave
 from vaxtwin.calibrate.reporting import LEAST_MEAN, Reporting, band_weights
 from vaxtwin.calibrate.waves import Waves
 from vaxtwin.cli import main
-from vaxtwin.formats.ages import age_band
+from vaxtwin.formats.tables.ages import age_band
 
 DAYS = 120
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vaxtwin.formats import dates, numbers
-from vaxtwin.formats.ages import age_band, became_a_date, complete_bands
+from vaxtwin.formats.tables import dates, numbers
+from vaxtwin.formats.tables.ages import age_band, became_a_date, complete_bands
 
 SPELLINGS = (
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d.%m.%y", "%d %B %Y", "%d-%b-%y", "%b %d, %Y"),

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vaxtwin as vt
-from vaxtwin.formats.flute_config import read_flute_config
-from vaxtwin.formats.flute_keys import KEYS
+from vaxtwin.formats.flute.config import read_flute_config
+from vaxtwin.formats.flute.keys import KEYS
 
 BASE = "datafile town\nseedinfected 5\n"
 MASS = "reactivestrategy mass\n"

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vaxtwin import InputError
-from vaxtwin.formats import workbook
-from vaxtwin.formats.tables import read_table, read_tables
+from vaxtwin.formats.tables import workbook
+from vaxtwin.formats.tables.read import read_table, read_tables
 from vaxtwin.formats.text import read_text
 
 CLEAN = "area,residents,share\nZürich,12400,0.3\nOld Town,950,0.125\n"
@@ -172,6 +172,8 @@ def test_what_settles_three_digits_after_a_mark(save, text, large, values):
         ("a,b\n25/04/2026,1\n04/26/2026,1\n", lambda t: t.dates("a"), "line 3, .*is not day first"),
         ("a,b\n0-4,1\n18-May,2\n", lambda t: t.age_bands("a"), "line 3, .*a spreadsheet turns"),
         ("a,b\n007,1\n7,2\n", lambda t: t.require_unique(t.codes("a"), "area"), "line 3: .*twice.*line 2"),
+        ("a,b\n1,1\n1.00E+00,2\n", lambda t: t.require_unique(t.codes("a"), "area"), "line 3: .*twice"),
+        ("a,b\n5.30E+10,1\n", lambda t: t.codes("a"), "line 2, .*has rounded the code"),
         ("a,A\n1,2\n", lambda t: t.numbers("a"), "line 1: has two columns"),
         ("resident,b\n1,2\n", lambda t: t.numbers("residents"), "line 1: .*Did you mean 'resident'"),
     ],

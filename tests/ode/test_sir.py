@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 
 import vaxtwin as vt
 from vaxtwin.ode.sir import INFECTIOUS, SUSCEPTIBLE, SirModel
-from vaxtwin.populations.contacts import derive_contacts
+from vaxtwin.populations.contacts.from_agents import derive_contacts
 from vaxtwin.populations.load import load_population
 from vaxtwin.scenario.next_generation import spectral_radius
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import vaxtwin as vt
 from vaxtwin.populations import layout
-from vaxtwin.populations.contacts import derive_contacts
+from vaxtwin.populations.contacts.from_agents import derive_contacts
 from vaxtwin.populations.load import load_population
 
 AGES = ["0-4", "5-18", "19-29", "30-64", "65+"]

@@ -11,7 +11,7 @@ from vaxtwin.abm.model import AgentModel
 from vaxtwin.cli import main
 from vaxtwin.populations.flute_files import read_flute_files, write_flute_files
 from vaxtwin.populations.load import load_population
-from vaxtwin.populations.region import read_region
+from vaxtwin.populations.region.read import read_region
 from vaxtwin.scenario.next_generation import spectral_radius
 
 AREAS = "area,residents\nNorth,9000\nSouth,6000\nIsle,300\n"

@@ -13,8 +13,8 @@ from vaxtwin.cli import main
 from vaxtwin.report.compare.advice import best_plan
 from vaxtwin.report.names import SHARES
 from vaxtwin.scenario.model import derive_seed, no_progress, run_in_turn
-from vaxtwin.study.compare_options import CompareOptions
-from vaxtwin.study.compare_steps import run_comparison
+from vaxtwin.study.comparison.options import CompareOptions
+from vaxtwin.study.comparison.steps import run_comparison
 
 NAME = "=<script>$x$"
 SCENARIO = vt.Scenario(
@@ -203,7 +203,7 @@ def test_bad_options_are_refused_before_any_work(flags, message, tmp_path, capsy
 
 
 def test_the_command_prints_one_json_object(comparison, capsys, monkeypatch):
-    monkeypatch.setattr("vaxtwin.study.compare.compare", lambda *_, **__: comparison)
+    monkeypatch.setattr("vaxtwin.study.comparison.run.compare", lambda *_, **__: comparison)
     assert main(["compare", "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert {"model", "objective", "plan", "value", "ci95"} <= printed["results"][0].keys()

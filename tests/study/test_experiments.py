@@ -7,9 +7,9 @@ import vaxtwin as vt
 from vaxtwin.report.experiment import experiment_page
 from vaxtwin.report.page import Callout, Chart
 from vaxtwin.report.study_tables import StoredCell, StudyTables
-from vaxtwin.study.study_file import read_study
-from vaxtwin.study.task import TASKS, look_up
-from vaxtwin.study.workers import open_runner
+from vaxtwin.study.sweeps.study_file import read_study
+from vaxtwin.study.sweeps.tasks.base import TASKS, look_up
+from vaxtwin.study.workers.runner import open_runner
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

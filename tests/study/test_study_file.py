@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import ROOT
 from vaxtwin import InputError
-from vaxtwin.study.study_file import read_study
+from vaxtwin.study.sweeps.study_file import read_study
 
 HEAD = 'task = "fill"\nscenario = { population = "village" }\n'
 

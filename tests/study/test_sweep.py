@@ -27,8 +27,8 @@ from vaxtwin.abm.model import AgentModel
 from vaxtwin.cli import main
 from vaxtwin.machine.cores import available_cores
 from vaxtwin.scenario.model import run_in_turn
-from vaxtwin.study.plans_task import PlansTask
-from vaxtwin.study.workers import open_runner
+from vaxtwin.study.sweeps.tasks.plans import PlansTask
+from vaxtwin.study.workers.runner import open_runner
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 needs_two_cores = pytest.mark.skipif(available_cores() < 2, reason="needs two cores")
@@ -226,7 +226,7 @@ def cluster(tmp_path):
 
 
 def test_dask_gives_the_same_even_when_a_worker_is_killed(study, unbroken, cluster, tmp_path, monkeypatch):
-    from vaxtwin.study.cluster import Cluster
+    from vaxtwin.study.workers.cluster import Cluster
 
     client, workers = cluster
     delivered, deliver = [], Cluster._deliver
@@ -262,7 +262,7 @@ def test_an_address_without_a_scheduler_is_refused(monkeypatch):
     import socket
 
     pytest.importorskip("distributed")
-    monkeypatch.setattr("vaxtwin.study.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("vaxtwin.study.workers.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(vt.InputError, match="no Dask scheduler answers"):

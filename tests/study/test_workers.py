@@ -11,8 +11,8 @@ from vaxtwin import InputError, Job, Outcome, Scenario
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.machine.cores import available_cores
 from vaxtwin.scenario.model import run_in_turn
-from vaxtwin.study.chunks import Chunks
-from vaxtwin.study.workers import count_workers, open_runner, open_threads
+from vaxtwin.study.workers.chunks import Chunks
+from vaxtwin.study.workers.runner import count_workers, open_runner, open_threads
 
 
 class Echo:

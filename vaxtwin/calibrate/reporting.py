@@ -7,8 +7,8 @@ from scipy.optimize import minimize_scalar
 from scipy.special import gammaln
 
 from vaxtwin.calibrate.waves import Wave
-from vaxtwin.formats.ages import AgeBand
 from vaxtwin.formats.cases import Cases
+from vaxtwin.formats.tables.ages import AgeBand
 from vaxtwin.scenario.model import Array
 
 MODEL_AGES = np.array([0, 5, 19, 30, 65, 85])  # edges; 85 only divides the oldest group between bands

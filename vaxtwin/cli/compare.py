@@ -11,7 +11,7 @@ from vaxtwin.cli.progress import show_progress
 from vaxtwin.scenario.errors import InputError
 
 if TYPE_CHECKING:
-    from vaxtwin.study.comparison import Comparison
+    from vaxtwin.study.comparison.result import Comparison
 
 Objectives = Annotated[
     list[str] | None,
@@ -78,8 +78,8 @@ def compare(
     Each plan is judged on as many runs as a 95% interval of ±5% needs, or on --replicates. Without --out, the
     results go to results/compare.
     """
-    from vaxtwin.study import compare as job
-    from vaxtwin.study.compare_options import STUDY_OBJECTIVES
+    from vaxtwin.study.comparison import run as job
+    from vaxtwin.study.comparison.options import STUDY_OBJECTIVES
     from vaxtwin.study.folder import REPORT_FILE
 
     scenario = flags.scenario_from(

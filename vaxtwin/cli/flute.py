@@ -24,8 +24,8 @@ def flute(
 
     As in FluTE, their names end in the number in the file run-number, and files of those names are replaced.
     """
-    from vaxtwin.formats.flute_config import read_flute_config
-    from vaxtwin.formats.flute_output import write_flute_files
+    from vaxtwin.formats.flute.config import read_flute_config
+    from vaxtwin.formats.flute.output import write_flute_files
     from vaxtwin.study.outbreak import trace
 
     config = read_flute_config(file)

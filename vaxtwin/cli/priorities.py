@@ -69,7 +69,7 @@ def priorities(
 
     With --out it writes the rankings of every day, and a report with their plots.
     """
-    from vaxtwin.study import priorities as ranking
+    from vaxtwin.study.priorities import run as ranking
 
     if file is not None and file.suffix.lower() in (".csv", ".tsv", ".xlsx") and observed is None:
         file, observed = None, file

@@ -40,7 +40,7 @@ def study(
 
     Flags change the base scenario. After a break, the same command goes on from where it stopped.
     """
-    from vaxtwin.study.sweep import sweep
+    from vaxtwin.study.sweeps.run import sweep
 
     changed = flags.scenario_from(
         None, population=population, r0=r0, coverage=coverage, delay=delay, seed=seed

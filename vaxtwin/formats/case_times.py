@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from vaxtwin.formats import dates
-from vaxtwin.formats.table import Table, fold
+from vaxtwin.formats.tables import dates
+from vaxtwin.formats.tables.table import Table, fold
 from vaxtwin.scenario.errors import InputError
 
 Moment = date | int | str

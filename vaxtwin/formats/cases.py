@@ -12,13 +12,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxtwin.formats import dates
-from vaxtwin.formats.ages import AgeBand, age_band, became_a_date, complete_bands, why_not_an_age
 from vaxtwin.formats.case_times import Moment, Times, read_times
-from vaxtwin.formats.margins import is_total
-from vaxtwin.formats.numbers import is_missing, is_number
-from vaxtwin.formats.table import Table, fold
-from vaxtwin.formats.tables import read_table
+from vaxtwin.formats.tables import dates
+from vaxtwin.formats.tables.ages import AgeBand, age_band, became_a_date, complete_bands, why_not_an_age
+from vaxtwin.formats.tables.margins import is_total
+from vaxtwin.formats.tables.numbers import is_missing, is_number
+from vaxtwin.formats.tables.read import read_table
+from vaxtwin.formats.tables.table import Table, fold
 from vaxtwin.formats.text import PathLike
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.limits import MAX_GROUPS, MAX_SERIES_DAYS

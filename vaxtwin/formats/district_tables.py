@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxtwin.formats.ages import became_a_date, why_not_an_age
-from vaxtwin.formats.margins import is_total
-from vaxtwin.formats.table import Table, fold
-from vaxtwin.formats.tables import read_table
+from vaxtwin.formats.tables.ages import became_a_date, why_not_an_age
+from vaxtwin.formats.tables.margins import is_total
+from vaxtwin.formats.tables.read import read_table
+from vaxtwin.formats.tables.table import Table, fold
 from vaxtwin.scenario.errors import InputError, suggest
 
 HOME, WORK = ("home", "from", "origin"), ("work", "to", "destination")

@@ -5,11 +5,11 @@ from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 
-from vaxtwin.formats.delimited import split_cells
-from vaxtwin.formats.margins import TOP_ROWS, is_total
-from vaxtwin.formats.table import Table, fold
+from vaxtwin.formats.tables.delimited import split_cells
+from vaxtwin.formats.tables.margins import TOP_ROWS, is_total
+from vaxtwin.formats.tables.table import Table, fold
+from vaxtwin.formats.tables.workbook import is_workbook, read_sheets
 from vaxtwin.formats.text import decode, read_bytes, read_text
-from vaxtwin.formats.workbook import is_workbook, read_sheets
 from vaxtwin.machine.memory import require_memory
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.limits import MAX_LINKS, MAX_NODES

@@ -29,7 +29,7 @@ def load_scenario(path: PathLike) -> Scenario:
     """Read a TOML scenario or a FluTE configuration. Paths in it start from the file's own folder."""
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
     if _is_flute_config(Path(path), text):
-        from vaxtwin.formats.flute_config import read_flute_config
+        from vaxtwin.formats.flute.config import read_flute_config
 
         return read_flute_config(Path(path)).scenario
     table = parse_toml(text, str(path))

@@ -42,7 +42,10 @@ def inline(function: Function) -> Function:
 
 
 def hot(function: Function) -> Function:
-    """A routine that holds a hot loop. It counts no references and cannot allocate."""
+    """A routine that holds a hot loop. It counts no references and cannot allocate.
+
+    Neither this nor `inline` may return an array to a `kernel` or `routine`, which would release it.
+    """
     return _compile_inner(function, _nrt=False)
 
 

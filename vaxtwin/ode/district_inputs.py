@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from vaxtwin.formats.district_tables import read_commuters, read_residents
-from vaxtwin.populations.contacts import derive_contacts
+from vaxtwin.populations.contacts.from_agents import derive_contacts
+from vaxtwin.populations.contacts.regrouped import contacts_in_groups
 from vaxtwin.populations.districts import derive_districts
-from vaxtwin.populations.group_contacts import contacts_in_groups
 from vaxtwin.populations.load import load_population
-from vaxtwin.scenario.districts import PLACE_KEYS, Districts
 from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.model_tables.districts import PLACE_KEYS, Districts
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGE_GROUPS, AGES
 

@@ -8,15 +8,15 @@ from vaxtwin.machine.compiler import inline
 from vaxtwin.ode.district_inputs import complete_districts
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
 from vaxtwin.ode.integrator import STOP, integrator, steps_for
-from vaxtwin.scenario.districts import Districts
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_DAYS
 from vaxtwin.scenario.model import Array, Job, Outcome, Profile
+from vaxtwin.scenario.model_tables.districts import Districts
+from vaxtwin.scenario.model_tables.settle import ROLLOUT_KEYS, settle
 from vaxtwin.scenario.next_generation import spectral_radius
 from vaxtwin.scenario.plan import Plan, in_proportion
 from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.settle import ROLLOUT_KEYS, settle
 
 COMPARTMENTS = 7
 SUSCEPTIBLE, VACCINATED, EXPOSED, INFECTIOUS, RECOVERED, SEGREGATED, TREATED = range(COMPARTMENTS)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from vaxtwin.ode.twin import Twin
-from vaxtwin.populations.contacts import derive_contacts
-from vaxtwin.populations.group_contacts import contacts_in_groups
+from vaxtwin.populations.contacts.from_agents import derive_contacts
+from vaxtwin.populations.contacts.regrouped import contacts_in_groups
 from vaxtwin.populations.layout import Population
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.model import Array
-from vaxtwin.scenario.ode import Ode
+from vaxtwin.scenario.model_tables.ode import Ode
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGE_GROUPS
 

@@ -3,7 +3,7 @@
 from bisect import bisect
 from math import exp
 
-from vaxtwin.scenario.network import Network
+from vaxtwin.scenario.model_tables.network import Network
 
 RESOLUTION = 10**12
 

@@ -11,11 +11,11 @@ from vaxtwin.populations.networks import DegreeGroups, degree_groups, load_graph
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_R0
 from vaxtwin.scenario.model import Array, Job, Outcome
-from vaxtwin.scenario.network import Network
+from vaxtwin.scenario.model_tables.network import Network
+from vaxtwin.scenario.model_tables.settle import settle
 from vaxtwin.scenario.next_generation import spectral_radius
 from vaxtwin.scenario.plan import Plan, PlanSpace, in_proportion
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.settle import settle
 
 if TYPE_CHECKING:
     import networkx as nx

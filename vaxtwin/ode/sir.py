@@ -7,15 +7,15 @@ import numpy as np
 from vaxtwin.machine.compiler import inline
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
 from vaxtwin.ode.integrator import integrator, steps_for
-from vaxtwin.populations.mixing import contacts_of, mix
+from vaxtwin.populations.contacts.mixing import contacts_of, mix
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.model import Array, Job, Outcome, Profile
+from vaxtwin.scenario.model_tables.settle import ROLLOUT_KEYS, settle
+from vaxtwin.scenario.model_tables.sir import SETTINGS, Sir
 from vaxtwin.scenario.next_generation import spectral_radius
 from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.settle import ROLLOUT_KEYS, settle
-from vaxtwin.scenario.sir import SETTINGS, Sir
 
 COMPARTMENTS = 4
 SUSCEPTIBLE, VACCINATED, INFECTIOUS, RECOVERED = range(COMPARTMENTS)

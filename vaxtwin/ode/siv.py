@@ -7,16 +7,16 @@ import numpy as np
 
 from vaxtwin.machine.compiler import inline, kernel
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
-from vaxtwin.populations.group_contacts import contacts_in_groups
+from vaxtwin.populations.contacts.regrouped import contacts_in_groups
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_R0
 from vaxtwin.scenario.model import Array, Job, Outcome, derive_seed
+from vaxtwin.scenario.model_tables.settle import ROLLOUT_KEYS, settle
+from vaxtwin.scenario.model_tables.siv import Siv
 from vaxtwin.scenario.next_generation import spectral_radius
 from vaxtwin.scenario.plan import Plan, in_proportion
 from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.settle import ROLLOUT_KEYS, settle
-from vaxtwin.scenario.siv import Siv
 
 SUSCEPTIBLE, INFECTED, VACCINATED, NEW_INFECTIONS = range(4)
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vaxtwin.formats.ages import AgeBand, age_band, became_a_date, complete_bands, why_not_an_age
-from vaxtwin.formats.table import Table
+from vaxtwin.formats.tables.ages import AgeBand, age_band, became_a_date, complete_bands, why_not_an_age
+from vaxtwin.formats.tables.table import Table
 from vaxtwin.scenario.errors import InputError
 
 YEARS = 130

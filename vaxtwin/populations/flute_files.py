@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxtwin.formats.table import Table
-from vaxtwin.formats.tables import read_table
+from vaxtwin.formats.tables.read import read_table
+from vaxtwin.formats.tables.table import Table
 from vaxtwin.formats.writing import write_whole
 from vaxtwin.populations.census import SMALLEST_TRACT, Census, Flows, gather_flows
 from vaxtwin.populations.layout import TRACT

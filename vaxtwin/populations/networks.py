@@ -11,7 +11,7 @@ from vaxtwin.formats.graphs import read_graph
 from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.limits import MAX_LINKS
 from vaxtwin.scenario.model import derive_seed
-from vaxtwin.scenario.network import GENERATOR_KEYS, Network
+from vaxtwin.scenario.model_tables.network import GENERATOR_KEYS, Network
 
 # Past this share of all link ends, the open top group would hide most of what matters.
 LARGEST_TOP_GROUP = 0.25

@@ -10,7 +10,7 @@ from vaxtwin.populations.build import require_room
 from vaxtwin.populations.census import DATA, Census
 from vaxtwin.populations.city import generate_city
 from vaxtwin.populations.flute_files import flute_paths, read_flute_files
-from vaxtwin.populations.region import read_region
+from vaxtwin.populations.region.read import read_region
 from vaxtwin.scenario.errors import FieldError, suggest
 from vaxtwin.scenario.population import BUILT_IN, TRACTS_SUFFIX, Region, city_size
 

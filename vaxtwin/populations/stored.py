@@ -60,7 +60,7 @@ def stored_population(entry: str) -> tuple[Population, tuple[str, ...]] | None:
 def _builder() -> str:
     """Stands for all the code and data that a built population depends on."""
     package = Path(__file__).parent
-    files = [US_HOUSEHOLDS_FILE, *package.glob("*.py"), *package.with_name("formats").glob("*.py")]
+    files = [US_HOUSEHOLDS_FILE, *package.rglob("*.py"), *package.with_name("formats").rglob("*.py")]
     return cache.entry_name("builder", np.__version__, [file.read_bytes() for file in sorted(files)])
 
 

@@ -35,7 +35,7 @@ class PlanSpace:
         return np.array(self.sizes)
 
     def vaccinated(self, plan: ArrayLike) -> float:
-        return float((self.people * plan).sum())
+        return float((self.people * np.asarray(plan)).sum())
 
     def allows(self, plan: ArrayLike) -> bool:
         return self.vaccinated(plan) <= self.supply * (1 + ROUNDING)

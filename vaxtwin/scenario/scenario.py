@@ -6,7 +6,6 @@ from pydantic import AfterValidator, Field
 
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
-from vaxtwin.scenario.districts import Districts
 from vaxtwin.scenario.limits import MAX_DAYS, MAX_R0, MAX_VACCINES
 from vaxtwin.scenario.measures import (
     Antivirals,
@@ -18,11 +17,12 @@ from vaxtwin.scenario.measures import (
     SchoolClosure,
     SchoolOpening,
 )
-from vaxtwin.scenario.network import Network
-from vaxtwin.scenario.ode import Ode
+from vaxtwin.scenario.model_tables.districts import Districts
+from vaxtwin.scenario.model_tables.network import Network
+from vaxtwin.scenario.model_tables.ode import Ode
+from vaxtwin.scenario.model_tables.sir import Sir
+from vaxtwin.scenario.model_tables.siv import Siv
 from vaxtwin.scenario.population import Region, check_population
-from vaxtwin.scenario.sir import Sir
-from vaxtwin.scenario.siv import Siv
 from vaxtwin.scenario.vaccines import RiskGroups, Vaccination, Vaccine
 from vaxtwin.scenario.value import Amount, Count, Day, FileName, Number, Seed, Share, Value
 

@@ -19,7 +19,7 @@ from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Progress, no_progress
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGE_GROUPS, AGES
-from vaxtwin.study.workers import open_runner
+from vaxtwin.study.workers.runner import open_runner
 
 if TYPE_CHECKING:
     import pandas as pd

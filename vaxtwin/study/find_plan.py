@@ -18,7 +18,7 @@ from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.models import build_model, choose_model
-from vaxtwin.study.workers import open_runner
+from vaxtwin.study.workers.runner import open_runner
 
 if TYPE_CHECKING:
     import pandas as pd

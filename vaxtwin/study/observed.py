@@ -18,7 +18,7 @@ from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Progress, no_progress
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.folder import Folder, Run, results_folder
-from vaxtwin.study.workers import open_runner
+from vaxtwin.study.workers.runner import open_runner
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from vaxtwin.populations.census import Census
+    from vaxtwin.populations.contacts.matrices import ContactMatrices
     from vaxtwin.populations.layout import Population
-    from vaxtwin.populations.matrices import ContactMatrices
     from vaxtwin.study.folder import Folder
 
 COMMAND = "population"
@@ -124,7 +124,7 @@ def describe_population(
     for every person.
     """
     from vaxtwin.populations import summary
-    from vaxtwin.populations.contacts import derive_contacts
+    from vaxtwin.populations.contacts.from_agents import derive_contacts
     from vaxtwin.populations.load import load_population
     from vaxtwin.populations.source import find_source
     from vaxtwin.study.folder import Run, results_folder

@@ -12,13 +12,13 @@ from vaxtwin.study.folder import REPORT_FILE, read_run
 
 
 def _comparison(folder: Path, path: Path) -> Path:
-    from vaxtwin.study.comparison import load_comparison
+    from vaxtwin.study.comparison.result import load_comparison
 
     return load_comparison(folder).report(path)
 
 
 def _study(folder: Path, path: Path) -> Path:
-    from vaxtwin.study.sweep_results import SweepResults
+    from vaxtwin.study.sweeps.result import SweepResults
 
     return SweepResults.load(folder).report(path)
 

@@ -16,7 +16,7 @@ from vaxtwin.scenario.model import Array, Explained, Job, Model, Outcome
 from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGE_GROUPS
-from vaxtwin.study.workers import open_runner
+from vaxtwin.study.workers.runner import open_runner
 
 if TYPE_CHECKING:
     import pandas as pd

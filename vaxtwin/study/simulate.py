@@ -15,7 +15,7 @@ from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.models import choose_model
 from vaxtwin.study.runs import DAILY_REPLICATES, Runs, require_daily_memory
-from vaxtwin.study.workers import open_runner
+from vaxtwin.study.workers.runner import open_runner
 
 DEFAULT_REPLICATES = 100
 BYTES_A_REPLICATE = 1000  # of totals, held twice while chunks are joined

@@ -1,0 +1,1 @@
+"""FluTE's configurations in, and its output files out."""

@@ -1,0 +1,249 @@
+"""A table of text cells that knows its file and lines, and gives its columns as numbers, dates or ages."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from itertools import chain, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vaxtwin.formats.tables import dates, numbers
+from vaxtwin.formats.tables.ages import AgeBand, age_band, why_not_an_age
+from vaxtwin.formats.writing import unguard
+from vaxtwin.scenario.errors import InputError, suggest
+
+Column = int | str
+"""A column's place from 0, or its name."""
+
+LARGEST_COUNT = 2**53  # up to which floats hold every whole number
+
+
+def fold(name: str) -> str:
+    """A name without what people vary: letter case, spaces, underscores, hyphens and points."""
+    return re.sub(r"[\s_.:\u200b-]+", "", name.casefold())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Every method that converts a column raises an `InputError` that names the first bad cell."""
+
+    source: str
+    header: tuple[str, ...]
+    """The columns' names as written, or none."""
+    columns: tuple[Sequence[str], ...]
+    lines: Sequence[int]
+    """The line of each row in the file."""
+    header_line: int | None = None
+    separator: str | None = None
+    """None for a workbook."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    def find(self, *names: str) -> int | None:
+        """The place of the column that has the first of these names, if any has."""
+        for name in names:
+            places = [place for place, own in enumerate(self.header) if fold(own) == fold(name)]
+            if len(places) > 1:
+                raise self.error(None, f"has two columns named '{name}'. Rename or remove one.")
+            if places:
+                return places[0]
+        return None
+
+    def require(self, *names: str) -> int:
+        place = self.find(*names)
+        if place is None:
+            others = f" (or {', '.join(names[1:])})" if names[1:] else ""
+            has = suggest(names[0], filter(None, self.header)) if self.header else "Add a header row."
+            raise self.error(None, f"has no column '{names[0]}'{others}. {has}")
+        return place
+
+    def error(self, row: int | None, problem: str, column: Column | None = None) -> InputError:
+        """An error that names the file, the line of a row (or of the header, for None) and a column."""
+        line = self.header_line if row is None else self.lines[row]
+        place = [self.source]
+        if line is not None:
+            place.append(f"{'line' if self.separator else 'row'} {line}")
+        if column is not None:
+            index = self._place(column)
+            name = self.header[index] if self.header else ""
+            place.append(f"column '{name:.60}'" if name else f"column {index + 1}")
+        return InputError(f"{', '.join(place)}: {problem}")
+
+    def select(self, rows: Iterable[int]) -> "Table":
+        """The table of these rows alone."""
+        kept = list(rows)
+        columns = tuple([cells[row] for row in kept] for cells in self.columns)
+        return replace(self, columns=columns, lines=[self.lines[row] for row in kept])
+
+    def text(self, column: Column) -> list[str]:
+        return [unguard(cell) for cell in self.columns[self._place(column)]]
+
+    def codes(self, column: Column) -> list[str]:
+        """Keys for matching names or codes between tables: `007` is `7`, and letter case is ignored."""
+        keys = {}
+        for row, cell in enumerate(cells := self.text(column)):
+            if not cell:
+                raise self.error(row, "is empty. Fill it in.", column)
+            if cell not in keys:
+                keys[cell] = self._key(cell, row, column)
+        return [keys[cell] for cell in cells]
+
+    def _key(self, code: str, row: int, column: Column) -> str:
+        if scientific := re.fullmatch(r"([0-9])[.,]([0-9]+)E\+([0-9]+)", code):
+            first, decimals, places = scientific[1], scientific[2], int(scientific[3])
+            if places > len(decimals):
+                remedy = "Format the column as text, and enter the codes again."
+                raise self.error(row, f"a spreadsheet has rounded the code to {code}. {remedy}", column)
+            code = code if decimals[places:].strip("0") else first + decimals[:places]
+        digits = re.fullmatch(r"([0-9]+)(?:[.,]0+)?", code)
+        return digits[1].lstrip("0") or "0" if digits else " ".join(code.casefold().split())
+
+    def require_unique(self, keys: Iterable[Hashable], what: str) -> None:
+        """Refuse a row whose key an earlier row has. `what` is such as "area"."""
+        first: dict[Hashable, int] = {}
+        for row, key in enumerate(keys):
+            if first.setdefault(key, row) != row:
+                shown = " ".join(map(str, key)) if isinstance(key, tuple) else key
+                raise self.error(
+                    row,
+                    f"the {what} '{shown}' is listed twice, here and on line {self.lines[first[key]]}. "
+                    "Keep one row, or add the two up.",
+                )
+
+    def numbers(
+        self,
+        column: Column,
+        *,
+        low: float = -np.inf,
+        high: float = np.inf,
+        missing: bool = False,
+        large: bool = False,
+    ) -> NDArray[np.float64]:
+        """`missing` allows cells without a value, as NaN. `large` says that `1,234` is likely a count."""
+        cells = self.columns[self._place(column)]
+        values = _plain_counts(cells)
+        if values is None:
+            values = self._parse(column, missing, large)
+        for row in np.flatnonzero((values < low) | (values > high) | np.isinf(values))[:1]:
+            bounds = f"at least {low:g}" if values[row] < low else f"at most {min(high, 1e308):g}"
+            if np.isfinite([low, high]).all() and high != LARGEST_COUNT:
+                bounds = f"from {low:g} to {high:g}"
+            raise self.error(row, f"should be {bounds}, but is {cells[row]:.60}.", column)
+        return values
+
+    def counts(self, column: Column, *, high: float = LARGEST_COUNT) -> NDArray[np.int64]:
+        """Whole numbers from 0."""
+        values = self.numbers(column, low=0, high=high, large=True)
+        for row in np.flatnonzero(values % 1)[:1]:
+            raise self.error(row, f"should be a whole number, but is {self.text(column)[row]}.", column)
+        return values.astype(np.int64)
+
+    def matrix(self, columns: Iterable[Column] | None = None, *, low: float = -np.inf) -> NDArray[np.float64]:
+        """The numbers of these columns, or of all, as [row, column]."""
+        chosen = range(self.width) if columns is None else columns
+        return np.column_stack([self.numbers(column, low=low) for column in chosen])
+
+    def age_bands(self, column: Column) -> list[AgeBand]:
+        bands = []
+        for row, label in enumerate(self.text(column)):
+            if (band := age_band(label)) is None:
+                raise self.error(row, why_not_an_age(label), column)
+            bands.append(band)
+        return bands
+
+    def dates(self, column: Column) -> list[date]:
+        """Any date such as 25/03/2026 settles the order of day and month; so does a daily or weekly step."""
+        cells = self.text(column)
+        found = {cell: dates.readings(cell) for cell in cells}
+        orders = {dates.DAY_FIRST, dates.MONTH_FIRST}
+        for row, cell in enumerate(cells):
+            if serial := dates.from_serial(cell):
+                found[cell] = dict.fromkeys(orders, serial)
+            if not found[cell]:
+                raise self.error(row, f"'{cell:.60}' is not a date. Write it like 2026-03-25.", column)
+            if not orders & found[cell].keys():
+                problem = (
+                    f"'{cell}' is not {orders.pop()}, as the dates above it are. Write all like 2026-03-25."
+                )
+                raise self.error(row, problem, column)
+            orders &= found[cell].keys()
+        series = {tuple(found[cell][order] for cell in cells) for order in orders}
+        if len(series) > 1:
+            series = set(filter(_is_daily_or_weekly, series))
+        if len(series) != 1:
+            row = next(row for row, cell in enumerate(cells) if len(set(found[cell].values())) > 1)
+            one, other = (f"{day.day} {day:%B %Y}" for day in found[cells[row]].values())
+            problem = f"'{cells[row]}' may be {one} or {other}, and no other date settles it."
+            raise self.error(row, f"{problem} Write the dates like 2026-03-25.", column)
+        return list(series.pop())
+
+    def _place(self, column: Column) -> int:
+        return self.require(column) if isinstance(column, str) else column
+
+    def _parse(self, column: Column, missing: bool, large: bool) -> NDArray[np.float64]:
+        cells = self.columns[self._place(column)]
+        values = np.empty(len(cells))
+        mark = None
+        for row, cell in enumerate(cells):
+            found = numbers.readings(cell)
+            if len(set(found.values())) > 1:
+                mark = mark or self._decimal_mark(column, row, large)
+                values[row] = found[mark]
+            elif found:
+                values[row] = found.popitem()[1]
+            elif missing and numbers.is_missing(cell):
+                values[row] = np.nan
+            elif cell:
+                raise self.error(row, f"should be a number, but is '{cell:.60}'.", column)
+            else:
+                raise self.error(row, "is empty. Fill in a number.", column)
+        return values
+
+    def _decimal_mark(self, column: Column, row: int, large: bool) -> str:
+        """What settles `1,234` or `1.234`: its column, the table, its being a count, then the separator."""
+        cells = self.columns[self._place(column)]
+        written, other = ".," if "." in cells[row] else ",."
+        if mark := numbers.decimal_mark(cells):
+            return mark
+        if large and any(map(str.isdecimal, cells)):  # A format with three decimals would leave no 950.
+            return other
+        if self._table_mark:
+            return self._table_mark
+        # Counts that all end in .000 may as well be small ones with three decimals.
+        if large and self.separator != "," and not all(cell.endswith("000") for cell in cells if cell):
+            return other
+        if self.separator == "," or (written == "." and self.separator != ";" and not large):
+            return "."
+        found = numbers.readings(cells[row])
+        raise self.error(
+            row,
+            f"'{cells[row]}' may be {found[written]:g} or {found[other]:g}, and no other number settles it. "
+            "Save the numbers without thousands separators, and decimals with other than three places.",
+            column,
+        )
+
+    @cached_property
+    def _table_mark(self) -> str | None:
+        return numbers.decimal_mark(chain.from_iterable(self.columns))
+
+
+def _plain_counts(cells: Sequence[str]) -> NDArray[np.float64] | None:
+    """The quick way, for cells that hold nothing but digits."""
+    text = ",".join(cells)
+    if not (all(cells) and text.encode().translate(None, b"0123456789") == b"," * (len(cells) - 1) and text):
+        return None
+    values = np.fromstring(text, np.int64, sep=",")
+    return values.astype(float) if values.max() <= LARGEST_COUNT else None
+
+
+def _is_daily_or_weekly(days: Iterable[date]) -> bool:
+    steps = [(later - earlier).days for earlier, later in pairwise(sorted(set(days)))]
+    return len(steps) > 1 and max(steps) <= 21 and min(steps) in (1, 7)

@@ -1,0 +1,1 @@
+"""Contact matrices: users' own, and those of an agent population."""

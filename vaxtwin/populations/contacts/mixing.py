@@ -1,0 +1,72 @@
+"""Who infects whom over four settings: the `sir` table of a scenario, as arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vaxtwin.formats.tables.ages import AgeBand
+from vaxtwin.populations.ages import Floats
+from vaxtwin.populations.contacts.files import read_contacts
+from vaxtwin.populations.contacts.from_agents import derive_contacts
+from vaxtwin.populations.contacts.matrices import ContactMatrices
+from vaxtwin.populations.load import load_population
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.model_tables.common import require_count
+from vaxtwin.scenario.model_tables.sir import SETTINGS, ContactFiles, Sir
+from vaxtwin.scenario.scenario import Scenario
+
+# Xia et al. 2013, for H1N1 in Hong Kong.
+WEIGHTS = (0.31, 0.24, 0.16, 0.29)
+YOUNG, YOUNG_SUSCEPTIBILITY = AgeBand(0, 20), 2.6
+
+
+class Mixing(NamedTuple):
+    groups: tuple[str, ...]
+    people: Floats
+    per_pair: Floats
+    """[setting, i, j], before weighting."""
+    weights: Floats
+    susceptibility: Floats
+    infectivity: Floats
+
+
+def contacts_of(scenario: Scenario) -> ContactMatrices:
+    """The matrices that the `sir` table names, or else those of the population."""
+    table = scenario.sir or Sir()
+    if table.contacts is None:
+        return derive_contacts(load_population(scenario), scenario.contact_rates)
+    source = dict(table.contacts) if isinstance(table.contacts, ContactFiles) else table.contacts
+    contacts = read_contacts(source, rows=table.rows)
+    if contacts.settings != SETTINGS:
+        raise FieldError(("sir", "contacts"), f"needs a matrix for each of {', '.join(SETTINGS)}")
+    return contacts
+
+
+def mix(table: Sir, contacts: ContactMatrices) -> Mixing:
+    """Weigh contacts that already have the ages wanted."""
+    people = contacts.people * (table.people / contacts.people.sum() if table.people else 1)
+    totals = contacts.totals.sum(axis=(1, 2))
+    scale = np.where(totals > 0, totals, 1)[:, None, None] if table.equal_totals else totals.sum() or 1
+    usual = WEIGHTS if table.equal_totals else np.ones(len(SETTINGS))
+    return Mixing(
+        contacts.groups,
+        people,
+        contacts.per_pair / scale,
+        np.array([weight for _, weight in table.weights] if table.weights else usual, float),
+        by_group(table, "susceptibility", contacts.groups, _h1n1_susceptibility(contacts)),
+        by_group(table, "infectivity", contacts.groups, 1),
+    )
+
+
+def by_group(table: Sir, key: str, groups: Sequence[str], otherwise: Floats | float) -> Floats:
+    given = getattr(table, key)
+    if given is not None:
+        require_count(("sir", key), given, len(groups), f"of the ages {', '.join(groups):.200}")
+    return np.ones(len(groups)) * (otherwise if given is None else given)
+
+
+def _h1n1_susceptibility(contacts: ContactMatrices) -> Floats:
+    """A band that spans the age of 20 gets the mean of its people."""
+    young = contacts.shares_in([YOUNG])[0]
+    return 1 + (YOUNG_SUSCEPTIBILITY - 1) * young

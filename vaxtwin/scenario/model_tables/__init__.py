@@ -1,0 +1,1 @@
+"""The scenario's tables for the compartmental models, one a model."""

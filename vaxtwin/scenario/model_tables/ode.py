@@ -1,0 +1,32 @@
+"""The table of the twin."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.model_tables.common import Matrix, ModelTable
+from vaxtwin.scenario.model_tables.sir import BySetting, Rows
+from vaxtwin.scenario.value import AGES, FileName
+
+
+class Ode(ModelTable):
+    """The `ode` model. Without this table, its contacts and its transmission are fitted to the agents."""
+
+    contacts: FileName | Matrix | None = None
+    """Contacts of one person (row) with each age, which the fit keeps: a matrix, a file or a folder."""
+    rows: Rows | None = None
+    """Whose ages a file's rows are. If not given: the person's."""
+    weights: BySetting | None = None
+    """A factor for each setting's matrix. If not given: all 1."""
+    calibrated: bool = True
+    """If false, nothing is fitted: the contacts are scaled to the scenario's R0."""
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if isinstance(self.contacts, tuple) and [len(row) for row in self.contacts] != [AGES] * AGES:
+            raise FieldError(("contacts",), f"needs {AGES} rows of {AGES} numbers, one for each age group")
+        for key in ("rows", "weights"):
+            if getattr(self, key) is not None and not isinstance(self.contacts, str):
+                raise FieldError((key,), "is for contacts from files: name them in contacts, or leave it out")
+        return self

@@ -1,0 +1,75 @@
+"""The table of the SIR model over four settings."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
+from vaxtwin.scenario.model_tables.common import Amounts, CaseCosts, Labels, ModelTable, Rate
+from vaxtwin.scenario.value import Amount, Day, FileName, Number, Share, Value
+
+Setting = Literal["household", "school", "work", "community"]
+SETTINGS: tuple[str, ...] = get_args(Setting)
+Rows = Literal["person", "contact"]
+
+
+class BySetting(Value):
+    """One number for each setting."""
+
+    household: Amount
+    school: Amount
+    work: Amount
+    community: Amount
+
+
+class ContactFiles(Value):
+    """A contact matrix for each setting, and the people that they were made for."""
+
+    household: FileName
+    school: FileName
+    work: FileName
+    community: FileName
+    people: FileName
+    """A table of people by age, in single years or bands."""
+
+
+class Curb(Value):
+    """Fewer contacts in one setting."""
+
+    setting: Setting
+    by: Share
+    """The share of its contacts that stop."""
+    start: Day = 0
+    """The day on whose evening it starts."""
+    days: Day | None = None
+    """How long it lasts; to the end if not given."""
+
+
+class Sir(ModelTable):
+    """The `sir` model. Defaults are Table 2 of Xia et al. 2013, on the contacts of the population."""
+
+    contacts: FileName | ContactFiles | None = None
+    """Matrices in place of the population's: a folder or workbook with one a setting, and people by age."""
+    rows: Rows | None = None
+    """Whose ages a matrix's rows are. If not given: the person's, with a warning if it looks otherwise."""
+    ages: Labels | None = None
+    """Age bands to regroup the contacts to, such as ["0-19", "20-64", "65+"]."""
+    people: Annotated[float, Field(ge=1, le=1e10), Number] | None = None
+    """Scales the population to this many people."""
+    equal_totals: bool = True
+    """Give every setting the same number of contacts before weighting."""
+    weights: BySetting | None = None
+    """A factor for each setting. If not given: 0.31, 0.24, 0.16, 0.29 with equal totals, else all 1."""
+    susceptibility: Amounts | None = None
+    """For each of the model's ages. If not given: 2.6 under 20, and 1 from there."""
+    infectivity: Amounts | None = None
+    """For each of the model's ages. If not given: all 1."""
+    recovery_rate: Rate = 0.3125
+    """Recoveries a day for each infectious person."""
+    first_cases: Annotated[float, Field(gt=0), Number] = 1.0
+    """Infectious people on day 0, spread over the ages by their size."""
+    curbs: Annotated[tuple[Curb, ...], Field(max_length=1000)] = ()
+    """Curbs that overlap in a setting multiply."""
+    susceptible_only: bool = True
+    """Whether doses go to susceptible people only, or to anyone."""
+    costs: CaseCosts | None = None
+    """Adds the objectives cost, cases, deaths and yll."""

@@ -1,0 +1,1 @@
+"""The main job: fit the twins, search every model, and judge on the agents."""

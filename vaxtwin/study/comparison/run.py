@@ -1,0 +1,93 @@
+"""The main job, as users call it."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import Progress, Runner, no_progress
+from vaxtwin.scenario.plan import PlanSpace
+from vaxtwin.scenario.rollout import set_aside_by_plans
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.study.comparison.options import STUDY_OBJECTIVES, CompareOptions
+from vaxtwin.study.comparison.result import COMMAND, Comparison
+from vaxtwin.study.folder import Run, results_folder
+from vaxtwin.study.models import choose_model
+from vaxtwin.study.workers.runner import open_runner
+
+
+def compare(
+    scenario: Scenario | None = None,
+    *,
+    objectives: str | Sequence[str] = STUDY_OBJECTIVES,
+    plans: Mapping[str, ArrayLike] | None = None,
+    effort: float = 1,
+    protocol: str = "default",
+    replicates: int | None = None,
+    supplies: Sequence[float] = (),
+    contain: float | None = None,
+    trade_off: Sequence[str] | None = None,
+    r0_values: Sequence[float] = (),
+    workers: int | None = None,
+    scheduler: Any = None,
+    out: str | Path | bool | None = None,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+) -> Comparison:
+    """The best plan by age according to the agents and to each twin, all judged on the agents.
+
+    `plans` are more plans to judge, by name. `effort` multiplies the work, and `protocol="study"` searches as
+    Dalgıç et al. did. Each plan is judged on the runs that an interval of ±5% needs, or on `replicates`.
+
+    Four decision aids cost more searches, and are made only if asked: the best value at other `supplies`, the
+    smallest supply that will `contain` the outbreak with this probability, the `trade_off` between two
+    objectives, and one plan for several `r0_values`.
+
+    `workers` limits the cores, and `scheduler` is a Dask address or client. `out` is a folder for the tables
+    and the report, or True for one under `results`; without it nothing is written.
+    """
+    from vaxtwin.study.checkpoint import resumable
+    from vaxtwin.study.comparison.steps import run_comparison
+
+    given: dict[str, Any] = {"objectives": objectives, "protocol": protocol, "trade_off": trade_off}
+    given |= {"supplies": supplies, "r0_values": r0_values}
+    options = CompareOptions(**given, effort=effort, replicates=replicates, contain=contain)
+    with ExitStack() as stack:
+        runner: Runner = stack.enter_context(open_runner(workers, scheduler))
+        agents: Any = choose_model("abm", scenario).stand_in
+        scenario = agents.scenario
+        options = options.replace(plans=_checked_plans(agents.space, {} if plans is None else plans))
+        for note in set_aside_by_plans(scenario):
+            warnings.warn(note, stacklevel=2)
+        settings = options.model_dump(mode="json")
+        folder = None
+        if out is not None and out is not False:
+            run = Run(COMMAND, scenario, settings)
+            folder = stack.enter_context(
+                results_folder(None if out is True else out, run, overwrite=overwrite)
+            )
+            runner = stack.enter_context(resumable(runner, folder))
+        tables = run_comparison(agents, options, runner, progress)
+        comparison = Comparison(scenario, settings, tables, folder.path if folder else None)
+        if folder:
+            progress("Writing the report", 0, None)
+            comparison.write_into(folder)
+    return comparison
+
+
+def _checked_plans(space: PlanSpace, plans: Mapping[str, ArrayLike]) -> dict[str, list[float]]:
+    if not isinstance(plans, Mapping):
+        raise InputError(
+            f"plans: should map names to shares, as {{'mine': [0, 1, 0, 0, 0]}}, but is {plans!r:.80}"
+        )
+    checked = {}
+    for name, plan in plans.items():
+        try:
+            checked[str(name)] = space.check(plan).tolist()
+        except InputError as error:
+            raise InputError(f"plan {name!r:.80}{str(error).removeprefix('plan')}") from None
+    return checked

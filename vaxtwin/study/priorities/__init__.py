@@ -1,0 +1,1 @@
+"""Marginal priorities over time, from counts or from a model's run."""

@@ -1,0 +1,150 @@
+"""Whom to vaccinate and which setting to curb as an epidemic runs, from its new cases by age."""
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from vaxtwin.formats.cases import Cases, read_cases
+from vaxtwin.formats.text import PathLike
+from vaxtwin.formats.writing import checksum, write_csv
+from vaxtwin.report.words import aligned
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.model import Model, Progress, no_progress
+from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.study.simulate import simulate
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from vaxtwin.report.page import Page
+
+COMMAND = "priorities"
+TABLES = ("cases", "ages", "settings", "both")
+DEFAULT_MODEL = "sir"
+LONGEST_WINDOW = 365
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Priorities:
+    """What `priorities` gives: tidy tables by day, in which each day's priorities add up to 1."""
+
+    source: str
+    notes: tuple[str, ...]
+    """What the rankings rest on."""
+    cases: "pd.DataFrame"
+    ages: "pd.DataFrame"
+    """Whom to vaccinate."""
+    settings: "pd.DataFrame | None" = None
+    """Which setting to curb. Like `both`, it is None if the groups are not ages."""
+    both: "pd.DataFrame | None" = None
+
+    @property
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
+
+    def summary(self) -> dict[str, Any]:
+        """What `vaxtwin priorities --json` prints."""
+        from vaxtwin.report.stages import rankings_at_stages
+
+        return {"source": self.source, "notes": self.notes, "stages": rankings_at_stages(self.tables)}
+
+    def plot(self) -> "Figure":
+        """New cases and the priorities over time."""
+        from vaxtwin.report import figures
+        from vaxtwin.report.priorities import draw_over_time
+
+        figure, panels = figures.grid(2 if self.settings is None else 4, columns=2, size=(5.2, 3.2))
+        draw_over_time(panels, self.tables)
+        for axes in panels[1::2]:
+            figures.legend(axes, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+        return figure
+
+    def report(self, path: str | Path) -> Path:
+        """Write one HTML page with all three rankings."""
+        return self._page().write(path)
+
+    def __repr__(self) -> str:
+        from vaxtwin.report.stages import stage_rows
+
+        rows = stage_rows(self.tables)
+        return "\n".join([self.source, "", *aligned(rows, len(rows[0])), "", *self.notes])
+
+    def _repr_html_(self) -> str:
+        from vaxtwin.report.page import fragment
+
+        return fragment(self.source, *self._page().sections[0].blocks)
+
+    def _page(self) -> "Page":
+        from vaxtwin.report.priorities import priorities_page
+
+        return priorities_page(self.tables, {"source": self.source, "notes": self.notes})
+
+
+def priorities(
+    scenario: Scenario | None = None,
+    *,
+    observed: PathLike | Cases | None = None,
+    people: PathLike | Sequence[float] | None = None,
+    model: str | Model | None = None,
+    plan: ArrayLike | None = None,
+    replicates: int | None = None,
+    window: int | None = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+) -> Priorities:
+    """Rank ages to vaccinate, settings to curb and both together, from `observed` counts or a model's run.
+
+    `people` are those whom the counts are from: a table by age, or a number for each band. Contacts,
+    susceptibility and infectivity come from the scenario's `sir` table. Counts and stochastic runs are
+    averaged over `window` days, by default 7.
+    """
+    from vaxtwin.study.folder import REPORT_FILE, Run, results_folder
+    from vaxtwin.study.priorities import sources
+
+    scenario = getattr(model, "scenario", Scenario()) if scenario is None else scenario
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}. Give counts as observed.")
+    if window is not None and not (isinstance(window, Integral) and 1 <= window <= LONGEST_WINDOW):
+        raise InputError(f"window: should be 1 to {LONGEST_WINDOW} days, but is {window!r:.80}")
+    for name, value in {"model": model, "plan": plan, "replicates": replicates}.items():
+        if observed is not None and value is not None:
+            raise InputError(f"{name}: is for a run, but the rankings come from observed counts. Give one.")
+    if observed is None and people is not None:
+        raise InputError("people: goes with observed counts. A model has its own.")
+
+    settings: dict[str, Any] = {"window": window}
+    files: list[Any] = []
+    if observed is not None:
+        cases = observed if isinstance(observed, Cases) else read_cases(observed)
+        sizes = sources.people_of(cases, people)
+        settings |= sources.fingerprint(cases, sizes)
+        files = [cases.source, *([people] if isinstance(people, str | os.PathLike) else [])]
+    else:
+        model = model or DEFAULT_MODEL
+        settings |= {"model": getattr(model, "name", model), "plan": repr(plan), "replicates": replicates}
+    with ExitStack() as stack:
+        run = Run(
+            COMMAND, scenario, settings, {str(file): checksum(file) for file in files if Path(file).is_file()}
+        )
+        folder = None if out is None else stack.enter_context(results_folder(out, run, overwrite=overwrite))
+        if model is None:
+            ranked = sources.from_counts(scenario, cases, sizes, window)
+        else:
+            options: dict[str, Any] = {"replicates": replicates, "workers": workers, "progress": progress}
+            ranked = sources.from_runs(simulate(scenario, model=model, plan=plan, **options), window)
+        result = Priorities(ranked.source, ranked.notes, **ranked.tables)
+        if folder:
+            for name, table in result.tables.items():
+                write_csv(folder.draft / f"{name}.csv", table)
+            result.report(folder.draft / REPORT_FILE)
+            folder.details["summary"] = result.summary()
+    return result

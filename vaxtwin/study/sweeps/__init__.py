@@ -1,0 +1,1 @@
+"""Studies: one task at many scenario values, stored cell by cell."""

@@ -1,0 +1,1 @@
+"""Where replicates run: this machine's threads, or a Dask cluster."""
