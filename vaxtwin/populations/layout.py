@@ -88,6 +88,10 @@ class Population:
         for array in self.people:
             array.flags.writeable = False
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()  # To numba a writeable array is another type, for which it would compile again.
+
     def __len__(self) -> int:
         return self.people.traits.size
 
