@@ -6,7 +6,7 @@ import pytest
 
 import vaxtwin as vt
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.abm.state import CONTACT, Queue
+from vaxtwin.abm.state import with_queue_room
 
 TOWN = vt.Scenario(population="town", seeding={"anywhere": 30})
 PLAN = np.array([0.5, 0.7, 0.2, 0, 0.1])
@@ -30,9 +30,7 @@ def test_a_trace_is_the_replicate_that_run_counts():
 def test_a_full_queue_grows_and_changes_nothing():
     model, job = AgentModel(TOWN), vt.Job(None, replicates=range(2))
     roomy = model.run(job)
-    work = model._own._idle.pop()
-    short = Queue(np.empty((len(work.queue.lengths), 20), CONTACT), work.queue.lengths)
-    model._own._idle.append(work._replace(queue=short))
+    model._own._idle.append(with_queue_room(model._own._idle.pop(), 20))
     assert (model.run(job).totals["cost"] == roomy.totals["cost"]).all()
     assert model._own._idle[0].queue.contacts.shape[1] > 20
 

@@ -37,6 +37,7 @@ from vaxtwin.abm.state import (
     GROUPS,
     LOOK_AHEAD,
     SOURCE_AT_HOME,
+    WORD,
     Workspace,
     is_infected,
     ring_position,
@@ -150,6 +151,7 @@ def _weigh(
     resident = candidate.target + (candidate.target >= course.person)
     candidate.target = member * group.listed + resident * (1 - np.int64(group.listed))  # no branch to guess
     prefetch(people.traits, candidate.target)
+    prefetch(work.infected, candidate.target // WORD)
 
     day, factor = now.day + 1 + illness_day, rules.symptomatic_factor
     load = group.scale * rules.infectiousness[course.loads, illness_day]

@@ -12,7 +12,7 @@ from vaxtwin.abm.illness import book_ascertainment, count, draw_course, isolate
 from vaxtwin.abm.measures import reset_measures, respond
 from vaxtwin.abm.protection import Protections, antiviral_factor, doses_at_infection, doses_of, vaccine_factor
 from vaxtwin.abm.rules import AGAINST_ILLNESS, PlanTables, Record, Tables
-from vaxtwin.abm.state import BATCH, NEW_CASES, RECOVERED_CASES, Queue, Workspace, ring_position
+from vaxtwin.abm.state import BATCH, NEW_CASES, RECOVERED_CASES, Queue, Workspace, ring_position, take_due
 from vaxtwin.abm.trace import NEVER, NO_VACCINE, NOBODY, SEED
 from vaxtwin.abm.transmission import keep_infections
 from vaxtwin.machine.compiler import hot, inline, kernel
@@ -70,10 +70,9 @@ def _run_days(
         if day < rules.seeding_days and not _file_seeds(rules, now, people, work.queue):
             return False
         for epoch in range(2 * day, 2 * day + 2):
-            position = ring_position(work.queue, epoch)
-            due = work.queue.lengths[position]
+            due = take_due(work.queue, epoch)
             for first in range(0, due, BATCH):
-                contacts = work.queue.contacts[position, first : min(first + BATCH, due)]
+                contacts = work.queue.due[first : min(first + BATCH, due)]
                 infections = keep_infections(contacts, rules, now, people, protections, work)
                 _fall_ill(infections, epoch, rules, now, people, protections, work, tally, daily, log)
                 if day > rules.last_spreading_day:
@@ -82,7 +81,6 @@ def _run_days(
                     return False
                 if rules.has_closures and not spread(infections, people, tables, protections, work, True):
                     return False
-            work.queue.lengths[position] = 0
         if rules.tracks_cases:
             respond(rules, now, people, work.measures)
         if rules.has_campaign:

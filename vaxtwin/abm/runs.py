@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vaxtwin.abm.engine import describe_people, run_replicates
 from vaxtwin.abm.rules import AT_HIGH_RISK, NO_PLAN, PREGNANT, PlanTables
-from vaxtwin.abm.state import SERIES, TALLY, Workspace, new_workspace, with_longer_queue
+from vaxtwin.abm.state import SERIES, TALLY, Workspace, new_workspace, with_queue_room
 from vaxtwin.abm.trace import INFECTION, Trace
 from vaxtwin.abm.translate import build_tables
 from vaxtwin.populations.layout import Population
@@ -75,6 +75,6 @@ class Engine:
             people, tables = self.population.people, self.tables
             if run_replicates(people, tables, plan, work, seed, numbers, tallies, dailies, log):
                 break
-            work = with_longer_queue(work)  # The draws are keyed, so the second try is the same epidemic.
+            work = with_queue_room(work, 2 * work.queue.due.size)  # Keyed draws make the next try the same.
         yield Counts(tallies, dailies[:, :, :days]), work
         self._idle.append(work)

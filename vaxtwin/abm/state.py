@@ -17,6 +17,7 @@ BATCH = 256  # contacts settled together: enough to overlap their cache misses, 
 LOOK_AHEAD = 8  # how many people ahead a loop asks for memory
 GROUPS = 8  # that one person is in, counting day and night apart
 WORD = 64
+BLOCK = 8192  # people whose records lie close enough together to be read at the same time
 QUEUE_BYTES_A_PERSON = 8  # about what the peak of a fast epidemic fills
 
 NOW = np.dtype(
@@ -140,6 +141,8 @@ class Queue(NamedTuple):
 
     contacts: NDArray[Any]  # CONTACT, [epoch, position]
     lengths: NDArray[np.int64]
+    due: NDArray[Any]  # CONTACT: those of the current epoch, by their targets' blocks
+    block_start: NDArray[np.uint32]  # into `due`
 
 
 class Calendar(NamedTuple):
@@ -195,7 +198,7 @@ def new_workspace(population: Population, tables: Tables) -> Workspace:
         np.zeros(1, NOW),
         np.zeros(people // WORD + 1, np.uint64),
         # Pages that no contact reaches take no memory, so the queue can afford to be long.
-        Queue(np.empty((epochs, people // 8 + 1000), CONTACT), np.zeros(epochs, np.int64)),
+        new_queue(epochs, people // 8 + 1000, people // BLOCK + 1),
         np.zeros(BATCH, CONTACT),
         np.zeros(BATCH, COURSE),
         np.zeros(BATCH, SOURCE),
@@ -220,9 +223,37 @@ def new_workspace(population: Population, tables: Tables) -> Workspace:
     )
 
 
-def with_longer_queue(workspace: Workspace) -> Workspace:
-    epochs, room = workspace.queue.contacts.shape
-    return workspace._replace(queue=Queue(np.empty((epochs, 2 * room), CONTACT), workspace.queue.lengths))
+def new_queue(epochs: int, room: int, blocks: int) -> Queue:
+    contacts, due = np.empty((epochs, room), CONTACT), np.empty(room, CONTACT)
+    return Queue(contacts, np.zeros(epochs, np.int64), due, np.zeros(blocks, np.uint32))
+
+
+def with_queue_room(workspace: Workspace, room: int) -> Workspace:
+    queue = workspace.queue
+    return workspace._replace(queue=new_queue(queue.lengths.size, room, queue.block_start.size))
+
+
+@inline
+def take_due(queue: Queue, epoch: int) -> int:
+    """Move an epoch's contacts to `due`, and count them.
+
+    A counting sort groups them by target, so that a large population is read in order and not at random.
+    """
+    position, start = ring_position(queue, epoch), queue.block_start
+    contacts = queue.contacts[position, : queue.lengths[position]]
+    if contacts.size:
+        start.fill(0)
+        for contact in contacts:
+            start[contact.target // np.uint32(BLOCK)] += 1
+        total = 0
+        for block in range(start.size):
+            total, start[block] = total + start[block], total
+        for contact in contacts:
+            block = contact.target // np.uint32(BLOCK)
+            queue.due[start[block]] = contact
+            start[block] += 1
+        queue.lengths[position] = 0
+    return contacts.size
 
 
 @inline
