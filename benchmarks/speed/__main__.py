@@ -35,7 +35,7 @@ def targets(base: vt.Scenario) -> Iterator[tuple[str, ...]]:
     measures = apart(ours.agents, base.replace(**ours.EVERY_MEASURE), None, 1, 9)
     yield row(f"Seattle, every measure ({measures.infections:,.0f} infections)", measures.seconds, 1, "s")
     yield row("the twin, a year", 1e3 * apart(ours.twin, base).seconds, 0.3, "ms")
-    yield row("two cores, no vaccine", apart(ours.two_cores_over_one, base, None, 24), 0.56, "of one")
+    yield row("two cores, no vaccine", apart(ours.two_cores_over_one, base, None, 60), 0.56, "of one")
     yield row("two cores, contained", apart(ours.two_cores_over_one, base, plan, 2000), 0.56, "of one")
     yield row("reading and building Seattle", year.build_seconds, 1, "s")
     start_up = ours.command(seattle, None, 1)

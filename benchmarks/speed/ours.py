@@ -82,7 +82,7 @@ def two_cores_over_one(scenario: vt.Scenario, plan: Sequence[float] | None, repl
     jobs = [vt.Job(_shares(plan), replicates=range(replicates))]
     with open_runner(1) as one, open_runner(2) as two:
         two(model, jobs)
-        return float(np.median([timed(two, model, jobs)[0] / timed(one, model, jobs)[0] for _ in range(7)]))
+        return float(np.median([timed(two, model, jobs)[0] / timed(one, model, jobs)[0] for _ in range(5)]))
 
 
 def command(population: str, plan: Sequence[float] | None, replicates: int) -> float:

@@ -37,7 +37,7 @@ class Outcome:
     """Arrays of [replicate, day, group]."""
 
     def __post_init__(self) -> None:
-        totals = {name: np.atleast_1d(np.asarray(values, float)) for name, values in self.totals.items()}
+        totals = {name: np.array(values, float, ndmin=1, copy=None) for name, values in self.totals.items()}
         object.__setattr__(self, "totals", totals)
 
     @property

@@ -50,7 +50,7 @@ class PlanSpace:
             raise InputError(
                 f"plan: needs {len(self.groups)} shares, for {', '.join(self.groups)}, but has {shares.size}"
             )
-        for group, share in zip(self.groups, shares, strict=True):
+        for group, share in zip(self.groups, shares.tolist(), strict=True):
             if not 0 <= share <= 1:
                 raise InputError(f"plan: the share for {group} should be from 0 to 1, but is {share:g}")
         if not self.allows(shares):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from vaxtwin.scenario.plan import Plan, PlanSpace
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.vaccines import Regimen
+from vaxtwin.scenario.vaccines import EXTRA_DOSE_DAY, Regimen
 from vaxtwin.scenario.value import AGE_GROUPS
 
 
@@ -20,7 +20,7 @@ class Schedule(NamedTuple):
 
     @property
     def doses(self) -> int:
-        return int(self.first[-1].sum() + self.second[-1].sum())
+        return sum(self.first[-1].tolist() + self.second[-1].tolist())
 
 
 def plan_regimens(scenario: Scenario) -> list[Regimen]:
@@ -70,34 +70,35 @@ def schedule(
     wanted = np.floor(plan * np.asarray(people) + 1e-7).astype(np.int64)
     vaccine = scenario.vaccines[0]
     boosted = np.array([bool(vaccine.boost_day) or group in vaccine.boosted_groups for group in groups])
-    first = np.zeros((scenario.days + 1, wanted.size), np.int64)
-    second = np.zeros_like(first)
+    first, second = np.zeros((2, scenario.days + 1, wanted.size), np.int64)
     stock = vaccine.starting_stock
     if scenario.delay == "pre":
         first[:] = _share_out(stock, wanted)
         second[:] = _share_out(stock - first[0].sum(), first[0] * boosted)
         return Schedule(first, second)
 
-    gap = vaccine.regimen(in_boosted_group=True).boost_day
+    gap = vaccine.boost_day or EXTRA_DOSE_DAY
     cap = np.inf if scenario.daily_doses is None or not capped else scenario.daily_doses
-    arrivals = vaccine.arrivals(scenario.days)
-    stock += arrivals[: scenario.delay].sum()
+    arrivals, owed = vaccine.arrivals(scenario.days), int(wanted @ (1 + boosted))
+    stock += sum(vaccine.production[: scenario.delay])
     for day in range(scenario.delay, scenario.days):
         stock += arrivals[day]
         room = min(stock, cap)
         boosts = _share_out(room, first[max(day + 1 - gap, 0)] * boosted - second[day])
-        starts = _share_out(room - boosts.sum(), wanted - first[day])
-        stock -= boosts.sum() + starts.sum()
-        first[day + 1], second[day + 1] = first[day] + starts, second[day] + boosts
-        if (first[day + 1] == wanted).all() and (second[day + 1] == wanted * boosted).all():
-            first[day + 2 :], second[day + 2 :] = first[day + 1], second[day + 1]
+        given = sum(boosts.tolist())
+        starts = _share_out(room - given, wanted - first[day])
+        given += sum(starts.tolist())
+        stock, owed = stock - given, owed - given
+        through = slice(day + 1, day + 2 if owed else None)
+        first[through], second[through] = first[day] + starts, second[day] + boosts
+        if not owed:
             break
     return Schedule(first, second)
 
 
 def _share_out(doses: float, waiting: NDArray[np.int64]) -> NDArray[np.int64]:
     """Whole doses in proportion to those waiting. None is lost to rounding."""
-    total = waiting.sum()
+    total = sum(waiting.tolist())  # quicker than numpy for so few, and a search asks at every trial
     if doses >= total:
         return waiting
     given = np.cumsum(waiting) * int(doses) // total
