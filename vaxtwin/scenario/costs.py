@@ -1,5 +1,7 @@
 """What doses, cases and deaths cost, and the objectives that follow from them."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -27,17 +29,19 @@ class Costs(Value):
 def burden(
     disease: Disease, costs: Costs, cases: NDArray[np.float64], doses: ArrayLike
 ) -> dict[str, NDArray[np.float64]]:
-    """Cost, cases, deaths and years of life lost, from `cases[..., vaccinated, age]`.
+    """Cost, cases, deaths and years of life lost, from `cases[vaccinated, age]` or one such a replicate.
 
     Deaths are expected values, which keeps their noise out of a search.
     """
+    # Sums, not a matrix product: BLAS may round differently with the number of replicates in a batch.
+    cost, count, deaths, years = (cases[..., None, :, :] * _per_case(disease, costs)).sum(axis=(-2, -1)).T
+    return {"cost": cost + costs.dose * np.asarray(doses), "cases": count, "deaths": deaths, "yll": years}
+
+
+@lru_cache(maxsize=8)
+def _per_case(disease: Disease, costs: Costs) -> NDArray[np.float64]:
+    """What one case adds, as [objective, vaccinated, age]."""
     death_rate = np.array([disease.death_rate, disease.death_rate_vaccinated])
-    deaths = (cases * (death_rate / (death_rate + disease.recovery_rate))).sum(axis=-2)
-    care = (cases * np.array([costs.case, costs.case_vaccinated])).sum(axis=(-2, -1))
-    # Sums, not matrix products: BLAS may round differently with the number of replicates in a batch.
-    return {
-        "cost": costs.dose * np.asarray(doses) + care + (deaths * costs.death).sum(axis=-1),
-        "cases": cases.sum(axis=(-2, -1)),
-        "deaths": deaths.sum(axis=-1),
-        "yll": (deaths * costs.years_lost).sum(axis=-1),
-    }
+    deaths = death_rate / (death_rate + disease.recovery_rate)
+    cost = np.array([costs.case, costs.case_vaccinated]) + deaths * costs.death
+    return np.array([cost, np.ones_like(deaths), deaths, deaths * costs.years_lost])

@@ -79,15 +79,19 @@ def schedule(
 
     gap = vaccine.boost_day or EXTRA_DOSE_DAY
     cap = np.inf if scenario.daily_doses is None or not capped else scenario.daily_doses
-    arrivals, owed = vaccine.arrivals(scenario.days), int(wanted @ (1 + boosted))
+    owed = int(wanted @ (1 + boosted))
+    if owed <= min(stock, cap):  # Nobody waits. This is the usual case, and a search asks at every trial.
+        first[scenario.delay + 1 :], second[scenario.delay + 1 + gap :] = wanted, wanted * boosted
+        return Schedule(first, second)
+
+    arrivals = vaccine.arrivals(scenario.days)
     stock += sum(vaccine.production[: scenario.delay])
     for day in range(scenario.delay, scenario.days):
         stock += arrivals[day]
         room = min(stock, cap)
         boosts = _share_out(room, first[max(day + 1 - gap, 0)] * boosted - second[day])
-        given = sum(boosts.tolist())
-        starts = _share_out(room - given, wanted - first[day])
-        given += sum(starts.tolist())
+        starts = _share_out(room - boosts.sum(), wanted - first[day])
+        given = boosts.sum() + starts.sum()
         stock, owed = stock - given, owed - given
         through = slice(day + 1, day + 2 if owed else None)
         first[through], second[through] = first[day] + starts, second[day] + boosts
@@ -98,7 +102,7 @@ def schedule(
 
 def _share_out(doses: float, waiting: NDArray[np.int64]) -> NDArray[np.int64]:
     """Whole doses in proportion to those waiting. None is lost to rounding."""
-    total = sum(waiting.tolist())  # quicker than numpy for so few, and a search asks at every trial
+    total = waiting.sum()
     if doses >= total:
         return waiting
     given = np.cumsum(waiting) * int(doses) // total
