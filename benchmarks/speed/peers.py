@@ -20,6 +20,7 @@ Run = Callable[[], float]
 
 def covasim(people: int, transmission: float, seed: int) -> Run:
     """Households, schools, workplaces and a community layer; no waning, so nobody is infected twice."""
+    os.environ["COVASIM_VERBOSE"] = "0"  # or it prints its licence into our table
     import covasim as cv
 
     sim = cv.Sim(
@@ -42,17 +43,17 @@ def covasim(people: int, transmission: float, seed: int) -> Run:
 
 
 def epiworldpy(people: int, transmission: float, seed: int) -> Run:
-    """SEIR with our mean durations, on a small world with 20 ties a person (Covasim's random default)."""
+    """SEIR with our mean durations, on a random graph with 20 ties a person (Covasim's random default)."""
     from epiworldpy.epimodels import ModelSEIR
 
     model = ModelSEIR("flu", FIRST_CASES / people, transmission, incubation_days=1.9, recovery_rate=1 / 4.1)
     model.verbose_off()
     model.seed(seed)
-    model.agents_smallworld(people, 20, False, 0.5)
+    model.agents_bernoulli(people, 20 / people, False)  # Its small worlds take quadratic time to build.
 
     def run() -> float:
         model.run(DAYS, seed)
-        return people - model.get_db().get_today_total()["counts"][0]
+        return float(people - model.get_db().get_today_total()["counts"][0])
 
     return run
 
