@@ -13,6 +13,7 @@ from tests.support import PATIENCE, ROOT, VAXTWIN, run_vaxtwin, started, wait_un
 from vaxtwin import __version__
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.cli import COMMANDS, main, progress
+from vaxtwin.formats.scenario_file import load_scenario
 from vaxtwin.study.models import MODELS
 
 VILLAGE = ["--population", "village"]
@@ -51,6 +52,7 @@ def refusal(capsys, tmp_path):
         ("--replicates 99999999999", "'--replicates'"),
         ("--population vilage", "Did you mean 'village'?"),
         ("--populaton town", "--population"),
+        ("--coverage half", "0.3 or 30%"),
         ("missing.toml", "missing.toml"),
     ],
 )
@@ -80,6 +82,7 @@ def test_bad_simulations_are_refused_before_any_run(refusal, monkeypatch, flags,
     ("text", "message"),
     [
         ("r0 = 1.6\ncoverge = 0.3\n", "s.toml, line 2: coverge: unknown key. Did you mean 'coverage'?"),
+        ("\n", "s.toml: is empty"),
         ("r0 = -2\n", "s.toml, line 1: r0"),
         ('r0 = 1.6\nname = "cut o', "s.toml, line 2: is not valid TOML"),
         ('"[red]x[/]:smile:" = 1\n', "[red]x[/]:smile:: unknown key"),
@@ -112,6 +115,44 @@ def test_flags_outrank_the_file_and_json_stands_alone(tmp_path, capsys):
     assert "Warning: A plan takes the place" in err
     assert "Simulating: 3 of 3" in err
     assert [path.name for path in tmp_path.iterdir()] == ["s.toml"]
+
+
+def test_a_table_in_place_of_the_scenario_is_told_its_flag(refusal):
+    assert "counts with --observed" in refusal("calibrate", str(ROOT / "examples/cases.csv"))
+
+
+def test_flags_that_have_no_effect_say_so(capsys):
+    assert main(["simulate", "--model", "siv", "--coverage", "30%", "--replicates", "5"]) == 0
+    err = capsys.readouterr().err
+    assert "--coverage: no effect without --plan" in err
+    assert "ran once" in err
+
+
+def test_shares_may_be_percentages(capsys):
+    flags = ["--coverage", "29%", "--plan", "29%,29%,29%,29%,0.29", "--replicates", "1", "--json"]
+    assert main(["simulate", *VILLAGE, *flags]) == 0
+    out, err = capsys.readouterr()
+    assert (json.loads(out)["plan"], err) == ([0.29] * 5, "")
+
+
+@pytest.mark.parametrize("command", ["init", "population"])
+def test_shared_flags_reach_the_scenario_that_is_written(command, tmp_path):
+    (tmp_path / "areas.csv").write_text("area,residents\nA,600\n")
+    flags = "--population areas.csv --r0 2 --coverage 0.1 --delay pre --seed 0 --out made --json"
+    assert main([command, *flags.split()]) == 0
+    made = load_scenario("made/scenario.toml")
+    assert (made.population, made.r0, made.coverage, made.delay) == (
+        str(tmp_path / "areas.csv"),
+        2,
+        0.1,
+        "pre",
+    )
+
+
+def test_a_configuration_named_txt_is_no_table_of_areas(tmp_path, capsys):
+    (tmp_path / "config.txt").write_text("datafile village\nR0 2\nseedinfected 5\n")
+    assert main(["population", "config.txt"]) == 0
+    assert capsys.readouterr().out.startswith("village: ")
 
 
 def test_a_full_disk_is_one_message(monkeypatch, capsys):

@@ -1,6 +1,7 @@
 from datetime import date
 
 import numpy as np
+import openpyxl
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -28,6 +29,11 @@ def read(tmp_path):
         "Date,Age group,n|1/11/26,0-18,1|1/11/26,19+,2|1/11/26,all,3|"
         "1/18/26,0-18,0|2/1/26,19+,6|2/1/26,0-18,5",
         "age,2026-01-11,2026-01-18,2026-02-01|0-18,1,0,5|19+,2,,6|Total,3,0,11",
+        "Epidemiological week,Year,Under 19s,Over 18s|Week 2,2026,1,2|Week 3,2026,0,n.a.|Week 5,2026,5,6",
+        ",date,X0.18,X19.|1,2026-01-11,1,2|2,2026-01-18,0,NA|3,2026-02-01,5,6",
+        "date,Altersgruppe,n|11.1.26,0-18 Jahre,1|11.1.26,>19,2|18.1.26,0-18 Jahre,0|"
+        "1.2.26,>19,6|1.2.26,0-18 Jahre,5",
+        "year,month,day,0-18,19+|2026,1,11,1,2|2026,Jan,18,0,|2026,2,1,5,6",
         "date,0-18,19+|46033,1,2|46040,0,|46054,5,6",
     ],
 )
@@ -56,6 +62,42 @@ def test_bands_that_change_and_weeks_without_reports(read):
     assert read(text, effort_column="none").effort is None
 
 
+def test_large_weekly_counts_are_not_a_spreadsheets_dates(read):
+    assert read("week,weekly cases|1,25000|2,25007").counts.tolist() == [[25000], [25007]]
+
+
+def test_a_window_that_may_be_a_month_or_a_week_is_refused(read):
+    with pytest.raises(InputError, match="'2026-02' is not clearly a date"):
+        read("date,cases|2026-01-11,1|2026-02-01,2", first="2026-02")
+
+
+def test_rows_are_picked_by_codes_with_or_without_their_zeros(read):
+    text = "day,fips,cases|1,6001,4|1,6003,5"
+    assert read(text, where={"fips": "06003"}).counts.tolist() == [[5]]
+    with pytest.raises(InputError, match="Did you mean '6003'"):
+        read(text, where={"fips": "60033"})
+
+
+def test_a_column_that_may_hold_the_missing_ages_is_pointed_out(read):
+    with pytest.warns(UserWarning, match="'Elderly' was not read"):
+        assert read("day,0-18,19-64,Elderly|1,1,2,3").labels == ("0-18", "19-64")
+
+
+def test_numbered_weeks_may_go_across(read):
+    cases = read("age,Week 1,Week 2,Week 3|0-18,1,2,3|19+,4,5,6")
+    assert (cases.period, cases.counts.tolist()) == (7, [[1, 4], [2, 5], [3, 6]])
+
+
+def test_a_workbooks_counts_are_on_its_first_sheet_with_times(tmp_path):
+    book = openpyxl.Workbook()
+    counts = book.create_sheet()
+    for sheet, rows in ((book.active, [("area", "people"), ("A", 9)]), (counts, [("day", "n"), (1, 4)])):
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "all.xlsx")
+    assert read_cases(tmp_path / "all.xlsx").counts.tolist() == [[4]]
+
+
 def test_counts_by_age_alone(read):
     with pytest.warns(UserWarning, match="'unknown' are left out"):
         assert read("age,cases|0-18,4|19+,7|unknown,1").counts.tolist() == [[4, 7]]
@@ -80,6 +122,11 @@ def test_counts_by_age_alone(read):
         ("day,cases|1,1|31,1|61,1", "30 days apart"),
         ("day,cases|0,1|7,1|14,1|22,1", "line 5, .*whole number of weeks"),
         ("week,cases|51,1|52,1|1,1", "line 4, .*new year"),
+        ("week,cases|" + "|".join(f"{(week + 39) % 52 + 1},1" for week in range(52)), "line 15, .*new year"),
+        ("week,cases|2,1|1,1|52,1", "line 4, .*new year"),
+        ("year,week,cases|2023,52,1|2023,1,1", "line 3, .*calendar year"),
+        ("day,town,cases|1,A,1|1,B,1", "listed twice.*--where"),
+        ("day,cases|1,7|2,<5", "line 3, .*leave it empty"),
         ("year,week,cases|2011,53,1", "line 2, .*2011 has no week 53"),
         ("date,cases|2026-01-05,1|2026-01-06,1|0026-01-07,1", "limit of 73,000 days"),
         ("onset date,report date,cases|2026-01-05,2026-01-06,1", "several columns of dates"),

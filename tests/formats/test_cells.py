@@ -77,7 +77,15 @@ def test_labels_that_became_dates(label):
 
 
 @pytest.mark.parametrize(
-    ("labels", "meant"), [("0 5 65", "0-4 5-64 65+"), ("0 1-64 65", "0 1-64 65+"), ("0-4 5-9", "0-4 5-9")]
+    ("labels", "meant"),
+    [
+        ("0 5 65", "0-4 5-64 65+"),
+        ("0 1-64 65", "0 1-64 65+"),
+        ("0-4 5-9", "0-4 5-9"),
+        ("0-64 >65", "0-64 65+"),
+        ("5-10 0-5 10+", "5-9 0-4 10+"),
+        ("Y_LT5 Y5-64 Y_GE65", "0-4 5-64 65+"),
+    ],
 )
-def test_lone_ages(labels, meant):
+def test_bands_are_read_beside_each_other(labels, meant):
     assert " ".join(map(str, complete_bands([age_band(label) for label in labels.split()]))) == meant

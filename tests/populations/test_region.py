@@ -75,6 +75,9 @@ def test_employment_is_a_rate_or_a_count(heading, cells):
     [
         "home,work,workers\nNorth,North,3000\nNorth,South,400\nnorth,SOUTH,600\nSouth,North,500\n"
         "South,South,2000\nIsle,South,40\nIsle,Isle,60\n",
+        "Place of work,Place of residence,n\nNorth,North,3000\nSouth,North,1000\nNorth,South,500\n"
+        "South,South,2000\nSouth,Isle,40\nIsle,Isle,60\n",
+        "North,North,3000\nNorth,South,1000\nSouth,North,500\nSouth,South,2000\nIsle,South,40\nIsle,Isle,60\n",
         ",South,North,Isle\nNorth,1000,3000,\nSouth,2000,500,0\nIsle,40,0,60\n",
     ],
 )
@@ -118,6 +121,16 @@ def test_households_are_fitted_to_ages_and_sizes():
     assert [*by_size[1:4], by_size[4:].sum()] == pytest.approx([0.35, 0.35, 0.15, 0.15], abs=1e-4)
 
 
+def test_ages_may_be_given_by_sex():
+    ages = "Age,Male,Female\nunder 5s,20,40\n5-18,100,80\n19-29,80,80\n30-64,200,240\nover 65s,60,100\n"
+    assert census(ages=ages).households.age_shares == pytest.approx([0.06, 0.18, 0.16, 0.44, 0.16], abs=1e-4)
+
+
+def test_household_sizes_without_a_header_keep_their_first_row():
+    households = census(households="1,0.3\n2,0.5\n3-or-more-person household,0.2\n").households
+    assert np.bincount(households.sizes, households.shares)[1:3] == pytest.approx([0.3, 0.5])
+
+
 def test_an_age_may_have_nobody():
     population = load_population(vt.Scenario(population=region(ages=(1, 3, 2, 6, 0))))
     assert population.by_age[4] == 0
@@ -151,6 +164,7 @@ def test_hamlets_keep_their_people_and_have_an_epidemic():
         ({"areas": "area,residents,lat,lon\nA,900,120,5\n"}, "line 2, column 'lat'"),
         ({"areas": "area,residents,employment\nA,9000,72\n"}, "percentages or people"),
         ({"areas": "area,residents,0-4,18-May,19+\nA,9000,1,2,3\n"}, "is a date"),
+        ({"areas": "area,0-18,19-64,elderly\nA,900,2000,500\n"}, "no column for the ages from 65"),
         ({"flows": "home,work,workers\nX,Y,5\n"}, "no flow joins"),
         ({"ages": "age,people\n0-4,5\n18-May,9\n19+,9\n"}, "line 3.*is a date"),
         ({"ages": "age,people\n0-4,5\n20+,9\n"}, "no band holds the ages 5-19"),

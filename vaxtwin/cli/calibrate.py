@@ -19,7 +19,12 @@ Fit = Annotated[
 ]
 Objectives = Annotated[
     list[str] | None,
-    Option(metavar="NAME", help="What a vaccine-aware twin should be right about; repeat it for several."),
+    Option(
+        "--objective",
+        "--objectives",
+        metavar="NAMES",
+        help="What a vaccine-aware twin should be right about: cost,deaths.",
+    ),
 ]
 Replicates = Annotated[
     int | None, Option(metavar="N", min=1, max=MAX_REPLICATES, help="Runs without vaccine; 100 if not given.")
@@ -97,7 +102,7 @@ def calibrate(
         twin = fit_twin(
             scenario,
             fit=fit or "baseline",
-            objectives=objective or None,
+            objectives=flags.split_list(*objective) if objective else None,
             replicates=replicates,
             out=out or True,
             progress=progress,

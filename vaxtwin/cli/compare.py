@@ -88,14 +88,14 @@ def compare(
     with show_progress() as progress:
         comparison = job.compare(
             scenario,
-            objectives=_names(*objectives) if objectives else STUDY_OBJECTIVES,
+            objectives=flags.split_list(*objectives) if objectives else STUDY_OBJECTIVES,
             plans=_named_plans(plans or []),
             effort=effort,
             protocol=protocol,
             replicates=replicates,
             supplies=flags.parse_numbers(supplies, "--supplies"),
             contain=contain,
-            trade_off=_names(trade_off) or None,
+            trade_off=flags.split_list(trade_off) or None,
             r0_values=flags.parse_numbers(r0_values, "--r0-values"),
             workers=workers,
             scheduler=scheduler,
@@ -109,10 +109,6 @@ def compare(
     else:
         _print(comparison)
     tell(f"The report is {report}")
-
-
-def _names(*texts: str) -> list[str]:
-    return " ".join(texts).replace(",", " ").split()
 
 
 def _named_plans(texts: list[str]) -> dict[str, list[float]]:
@@ -139,7 +135,8 @@ def _print(comparison: "Comparison") -> None:
     say()
     rows = []
     for row in comparison.results.itertuples():
-        shares = [f"{share:.2f}" for share in comparison.shares(f"{row.model}/{row.objective}")]
+        # In full, since a plan that is rounded up is over the supply, and `simulate` would refuse it.
+        shares = [f"{share:g}" for share in comparison.shares(f"{row.model}/{row.objective}")]
         judged = amount(row.objective, row.value), interval(row.objective, row.ci95_low, row.ci95_high)
         rows.append([row.objective, row.model, *shares, *judged])
     print_table(["objective", "found by", *AGE_GROUPS, "on the agents", "95% interval"], rows, labels=2)

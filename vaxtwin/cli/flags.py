@@ -1,9 +1,10 @@
 """The arguments that commands share, and the scenario that they add up to."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.limits import MAX_REPLICATES, MAX_WORKERS
@@ -11,6 +12,20 @@ from vaxtwin.scenario.limits import MAX_REPLICATES, MAX_WORKERS
 if TYPE_CHECKING:
     from vaxtwin.scenario.model import Model
     from vaxtwin.scenario.scenario import Scenario
+
+
+def number(text: str) -> float:
+    """A number, or a percentage such as 30%."""
+    digits = text.strip()
+    return float(f"{digits[:-1].strip()}e-2" if digits.endswith("%") else digits)
+
+
+def _share(text: str) -> float:
+    try:
+        return number(text)
+    except ValueError:
+        raise BadParameter(f"should be a share such as 0.3 or 30%, but is {text!r:.80}") from None
+
 
 ScenarioFile = Annotated[
     Path | None,
@@ -30,7 +45,10 @@ Population = Annotated[
 ]
 R0 = Annotated[float | None, Option("--r0", metavar="R0", help="The basic reproduction number.")]
 Coverage = Annotated[
-    float | None, Option("--coverage", metavar="SHARE", help="The supply, as a share of people from 0 to 1.")
+    float | None,
+    Option(
+        "--coverage", metavar="SHARE", parser=_share, help="The supply, as a share of people: 0.3 or 30%."
+    ),
 ]
 Delay = Annotated[
     str | None, Option("--delay", metavar="DAYS|pre", help="The day on which a plan starts, or pre.")
@@ -110,9 +128,22 @@ def with_flags(scenario: "Scenario", **flags: Any) -> "Scenario":
         raise InputError(f"--{name.replace('_', '-')}: {error.problem}{also}") from None
 
 
+def note_unused_supply(scenario: "Scenario", plan: str | None, **flags: Any) -> None:
+    """The supply and the delay are a plan's, so a run without one passes them by."""
+    given = " and ".join(f"--{name}" for name, value in flags.items() if value is not None)
+    if given and plan is None:
+        instead = "nobody is vaccinated" if scenario.vaccination is None else "the scenario vaccinates"
+        warnings.warn(f"{given}: no effect without --plan, and {instead}.", stacklevel=2)
+
+
+def split_list(*texts: str) -> list[str]:
+    """The items of a flag that may be repeated, or hold several between commas."""
+    return " ".join(texts).replace(",", " ").split()
+
+
 def parse_numbers(text: str, flag: str) -> list[float]:
     """Numbers between commas or spaces, with or without the brackets of a printed list."""
     try:
-        return [float(word) for word in text.strip().strip("[]()").replace(",", " ").split()]
+        return [number(word) for word in split_list(text.strip().strip("[]()"))]
     except ValueError:
         raise InputError(f"{flag}: should be numbers between commas, but is {text!r:.80}") from None

@@ -15,6 +15,7 @@ def flute(
     population: flags.Population = None,
     r0: flags.R0 = None,
     seed: flags.Seed = None,
+    workers: flags.Workers = None,
     out: Annotated[
         Path, Option("--out", metavar="DIR", show_default=False, help="The folder, if not the current one.")
     ] = Path(),
@@ -23,6 +24,7 @@ def flute(
     """Run a FluTE configuration and write FluTE's output files.
 
     As in FluTE, their names end in the number in the file run-number, and files of those names are replaced.
+    It is one run, so it takes one core.
     """
     from vaxtwin.formats.flute.config import read_flute_config
     from vaxtwin.formats.flute.output import write_flute_files

@@ -49,11 +49,13 @@ NoBackground = Annotated[bool, Option("--no-background", help="The counts hold n
 def cases_from(file: Path, *, columns: list[str] | None, where: list[str] | None, **options: Any) -> "Cases":
     from vaxtwin.formats.cases import read_cases
 
-    conditions = {}
+    conditions: dict[str, str] = {}
     for condition in where or ():
-        name, sign, conditions[name] = condition.partition("=")
+        name, sign, value = condition.partition("=")
         if not sign:
             raise InputError(f"--where: should be like region=North, but is {condition!r:.80}")
+        if conditions.setdefault(name, value) != value:
+            raise InputError(f"--where: has two values for {name!r:.80}, but a row has one. Keep one.")
     return read_cases(file, columns=columns or (), where=conditions, **options)
 
 

@@ -1,5 +1,6 @@
 """`vaxtwin population`."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,8 +12,6 @@ from vaxtwin.scenario.errors import InputError
 
 if TYPE_CHECKING:
     from vaxtwin.scenario.scenario import Scenario
-
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def population(
@@ -35,6 +34,11 @@ def population(
         int | None, Option("--population-seed", metavar="N", help="Draws the people.")
     ] = None,
     no_people: Annotated[bool, Option("--no-people", help="Leave out the table of people.")] = False,
+    r0: flags.R0 = None,
+    coverage: flags.Coverage = None,
+    delay: flags.Delay = None,
+    seed: flags.Seed = None,
+    workers: flags.Workers = None,
     out: flags.Out = None,
     overwrite: flags.Overwrite = False,
     json: flags.Json = False,
@@ -42,6 +46,7 @@ def population(
     """Build a population, and show what was built beside what was asked.
 
     With --out it writes a scenario for the other commands, a report, FluTE's files and a table of people.
+    --r0, --coverage, --delay and --seed go into that scenario, and change no people. One core does the work.
     """
     from vaxtwin.study.population import SCENARIO_FILE, describe_population
 
@@ -51,6 +56,7 @@ def population(
     scenario = flags.scenario_from(
         file, population=population if file else source or population, population_seed=population_seed
     )
+    scenario = flags.with_flags(scenario, r0=r0, coverage=coverage, delay=delay, seed=seed)
     scenario = _with_tables(scenario, flows=flows, ages=ages, households=households)
     described = describe_population(scenario, out=out, people_table=not no_people, overwrite=overwrite)
     if json:
@@ -62,8 +68,13 @@ def population(
 
 
 def _is_scenario(path: Path) -> bool:
+    from vaxtwin.formats.scenario_file import TABLE_SUFFIXES
+    from vaxtwin.formats.text import read_text
+
     suffix = path.suffix.lower()
-    return suffix == ".toml" or (suffix not in TABLE_SUFFIXES and path.expanduser().is_file())
+    if suffix in (*TABLE_SUFFIXES, ".dat") or not path.expanduser().is_file():
+        return suffix == ".toml"
+    return suffix != ".txt" or bool(re.search(r"(?m)^\s*datafile\s", read_text(path)))
 
 
 def _with_tables(scenario: "Scenario", **tables: str | None) -> "Scenario":

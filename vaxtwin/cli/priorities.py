@@ -69,9 +69,10 @@ def priorities(
 
     With --out it writes the rankings of every day, and a report with their plots.
     """
+    from vaxtwin.formats.scenario_file import TABLE_SUFFIXES
     from vaxtwin.study.priorities import run as ranking
 
-    if file is not None and file.suffix.lower() in (".csv", ".tsv", ".xlsx") and observed is None:
+    if file is not None and file.suffix.lower() in TABLE_SUFFIXES and observed is None:
         file, observed = None, file
     picks: dict[str, Any] = {"columns": column, "time_column": time_column, "where": where, "sheet": sheet}
     picks |= {"first": first, "last": last}
@@ -102,6 +103,7 @@ def priorities(
             overwrite=overwrite,
             progress=progress,
         )
+    flags.note_unused_supply(scenario, plan, coverage=coverage, delay=delay)
     if json:
         print_json(result.summary())
     else:

@@ -44,6 +44,9 @@ def simulate(
             overwrite=overwrite,
             progress=progress,
         )
+    flags.note_unused_supply(scenario, plan, coverage=coverage, delay=delay)
+    if (replicates or 0) > runs.replicates:
+        tell(f"Warning: --replicates: the model {runs.model.name} has no chance in it, and ran once.")
     if out is not None:
         tell(f"Results are in {out}")
     if json:

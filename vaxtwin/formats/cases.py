@@ -12,15 +12,15 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxtwin.formats.case_times import Moment, Times, read_times
+from vaxtwin.formats.case_times import Moment, Times, find_time_column, is_time, read_times
 from vaxtwin.formats.tables import dates
 from vaxtwin.formats.tables.ages import AgeBand, age_band, became_a_date, complete_bands, why_not_an_age
 from vaxtwin.formats.tables.margins import is_total
 from vaxtwin.formats.tables.numbers import is_missing, is_number
-from vaxtwin.formats.tables.read import read_table
+from vaxtwin.formats.tables.read import read_tables
 from vaxtwin.formats.tables.table import Table, fold
 from vaxtwin.formats.text import PathLike
-from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.limits import MAX_GROUPS, MAX_SERIES_DAYS
 
 ALL_AGES = AgeBand(0, math.inf)
@@ -39,6 +39,18 @@ COUNT_NAMES = (
 )
 # Reporters first: all patients fall in holidays and rise with the epidemic, so they measure more than effort.
 EFFORT_NAMES = ("num. of providers", "providers", "total patients")
+
+UNKNOWN_AGES = (
+    "unknown",
+    "unk",
+    "missing",
+    "notstated",
+    "notknown",
+    "notreported",
+    "unknownage",
+    "ageunknown",
+)
+ONE_ROW = "Keep one row or add them up; or pick rows, such as one region's, with --where COLUMN=VALUE."
 
 Series = dict[AgeBand, NDArray[np.float64]]
 
@@ -84,12 +96,11 @@ def read_cases(
     `columns` picks the counts, and `where` the rows, such as `{"region": "North"}`. `first` and `last` give a
     window. `effort_column` names what the counts grow with; "none" passes ILINet's providers by.
     """
-    table = _upright(read_table(path, sheet=sheet))
+    sheets = list(read_tables(path, sheet=sheet).values())
+    timed = (table for table in sheets if _has_times(table, time_column))
+    table = _upright(next(timed, sheets[0]))
     for name, value in (where or {}).items():
-        rows = [row for row, cell in enumerate(table.text(name)) if fold(cell) == fold(value)]
-        if not rows:
-            raise table.error(None, f"no row has '{value}' here. Check the spelling.", name)
-        table = table.select(rows)
+        table = _rows_with(table, name, str(value))
     times = read_times(table, time_column)
     period = _period(table, times)
     table, times = _within(table, times, period, first, last)
@@ -116,22 +127,37 @@ def read_cases(
     )
 
 
+def _has_times(table: Table, name: str | None) -> bool:
+    column = table.find(name) if name else find_time_column(table)
+    return column is not None or any(map(is_time, table.header))
+
+
 def _upright(table: Table) -> Table:
     """The table with its times going down, if they go across."""
     if (is_number(table.header[0]) and table.width == 2) or dates.readings(table.header[0]):
         raise table.error(None, "has no header. Add a first line such as 'date,cases'.")
-    across = [place for place, name in enumerate(table.header) if place and dates.readings(name)]
+    across = [place for place, name in enumerate(table.header) if place and is_time(name)]
     if len(across) < max(3, table.width - 3) or dates.readings(table.text(0)[0]):
         return table
     rows = ([table.columns[place][row] for place in across] for row in range(len(table)))
     return replace(
         table,
         source=f"{table.source} (turned on its side, so that its lines are the file's columns)",
-        header=("date", *table.text(0)),
+        header=("date" if dates.readings(table.header[across[0]]) else "time", *table.text(0)),
         columns=([table.header[place] for place in across], *rows),
         lines=[place + 1 for place in across],
         header_line=1,
     )
+
+
+def _rows_with(table: Table, name: str, value: str) -> Table:
+    def key(text: str) -> str:
+        return re.sub(r"^0+(?=\d)", "", fold(text))
+
+    rows = [row for row, cell in enumerate(table.text(name)) if key(cell) == key(value)]
+    if not rows:
+        raise table.error(None, f"no row has '{value}' here. {suggest(value, table.text(name)):.300}", name)
+    return table.select(rows)
 
 
 def _period(table: Table, times: Times) -> int:
@@ -172,7 +198,7 @@ def _series(
     table: Table, times: Times, places: NDArray[np.int64], picked: list[int], taken: set[int | None]
 ) -> Series:
     """The counts of each age band, by period."""
-    age = table.find(*AGE_NAMES)
+    age = _age_column(table, taken)
     free = [column for column in range(table.width) if column not in (*taken, age)]
     if not times.columns and age is None and len(table) > 1:
         raise table.error(None, "has no column 'date', 'day' or 'week'. Name one with --time-column.")
@@ -187,14 +213,14 @@ def _series(
         found[-1][1][places[rows]] = values[rows]
 
     if age is None:
-        table.require_unique(when, unit)
+        table.require_unique(when, unit, ONE_ROW)
         for column, band in _count_columns(table, picked, free).items():
             add(band, _counts(table, column), slice(None))
     else:
         bands = _row_bands(table, age)
         names = [str(band or label) for band, label in zip(bands, table.text(age), strict=True)]
         keys = list(zip(when, names, strict=True)) if times.columns else names
-        table.require_unique(keys, f"{unit} and age" if times.columns else "age")
+        table.require_unique(keys, f"{unit} and age" if times.columns else "age", ONE_ROW)
         if len(picked) > 1:
             raise table.error(None, "has its ages in a column, so pick just one column of counts.")
         values = _counts(table, picked[0] if picked else _total_column(table, free))
@@ -207,6 +233,17 @@ def _series(
     return dict(
         zip(complete_bands([band for band, _ in found]), (counts for _, counts in found), strict=True)
     )
+
+
+def _age_column(table: Table, taken: set[int | None]) -> int | None:
+    """By its name, or else by its cells, which must then be bands and not mere numbers."""
+    if (column := table.find(*AGE_NAMES)) is not None:
+        return column
+    for column in range(table.width):
+        labels = set() if column in taken else set(table.columns[column])
+        if sum(bool(age_band(label)) and not is_number(label) for label in labels) > max(len(labels) / 2, 1):
+            return column
+    return None
 
 
 def _counts(table: Table, column: int) -> NDArray[np.float64]:
@@ -229,6 +266,11 @@ def _count_columns(table: Table, picked: list[int], free: list[int]) -> dict[int
     others = [table.header[column] for column in free if column not in bands]
     if bands and not picked and (odd := [name for name in others if re.match(r"(?i)(age)?\W*\d", name)]):
         raise table.error(None, why_not_an_age(odd[0]))
+    starts, stops = {band.start for band in bands.values()}, {band.stop for band in bands.values()}
+    unread = [name for name in others if name and not is_total(name)]
+    if bands and not picked and unread and {0, *stops} - starts != {math.inf}:
+        problem = f"some ages have no column, and '{unread[0]:.60}' was not read. If it holds them,"
+        warnings.warn(str(table.error(None, f"{problem} name it like 0-4 or 75+.")), stacklevel=2)
     return bands or {picked[0] if picked else _total_column(table, free): ALL_AGES}
 
 
@@ -252,7 +294,7 @@ def _row_bands(table: Table, column: int) -> list[AgeBand | None]:
             continue
         known[label] = ALL_AGES if is_total(label) or fold(label) == "all" else age_band(label)
         if known[label] is None:
-            if not label or not (is_missing(label) or fold(label) in ("unknown", "missing", "notstated")):
+            if not label or not (is_missing(label) or fold(label) in UNKNOWN_AGES):
                 raise table.error(row, why_not_an_age(label), column)
             warnings.warn(f"{table.source}: the cases whose age is '{label}' are left out.", stacklevel=2)
     return [known[label] for label in labels]

@@ -13,7 +13,7 @@ from vaxtwin.formats.text import PathLike, read_text
 from vaxtwin.formats.toml import parse_toml, pointing_into, read_toml
 from vaxtwin.formats.writing import write_whole
 from vaxtwin.scenario import wording
-from vaxtwin.scenario.errors import FieldError
+from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.limits import MAX_SETTINGS_BYTES
 from vaxtwin.scenario.population import BUILT_IN
 from vaxtwin.scenario.scenario import Scenario
@@ -23,11 +23,18 @@ __all__ = ["load_scenario", "read_toml", "save_scenario", "scenario_from_table",
 
 FORMAT = 1
 LINE_WIDTH = 100
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def load_scenario(path: PathLike) -> Scenario:
     """Read a TOML scenario or a FluTE configuration. Paths in it start from the file's own folder."""
+    if Path(path).suffix.casefold() in TABLE_SUFFIXES:
+        raise InputError(
+            f"{path}: is a table, not a scenario. Give areas with --population, and counts with --observed."
+        )
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
+    if not text.strip():
+        raise InputError(f"{path}: is empty. Check that it was saved, or leave it out for the base case.")
     if _is_flute_config(Path(path), text):
         from vaxtwin.formats.flute.config import read_flute_config
 

@@ -3,9 +3,9 @@
 import ast
 import inspect
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -27,12 +27,14 @@ format = {FORMAT}
 """
 
 
-def scenario_template() -> str:
+def scenario_template(given: Mapping[str, Any] | None = None) -> str:
+    """`given` has values for keys above the first heading."""
+    chosen = {key: Scenario.model_fields[key].default for key in SET_FROM_THE_START} | dict(given or {})
     lines = []
     for heading, about, keys in sections():
         lines += ["", "", *_comment(about), f"#{heading}"] if heading else []
         for key, field, note in keys:
-            lines += _key(key, field, note, is_set=not heading and key in SET_FROM_THE_START)
+            lines += _key(key, field, note, None if heading else chosen.get(key))
     return PREAMBLE + "\n".join(lines) + "\n"
 
 
@@ -89,11 +91,12 @@ def sections(
     yield from within
 
 
-def _key(key: str, field: FieldInfo, note: str, is_set: bool) -> list[str]:
+def _key(key: str, field: FieldInfo, note: str, value: object) -> list[str]:
     has_default = not field.is_required() and field.default is not None
     pair = toml_pair(key, field.get_default(call_default_factory=True)) if has_default else f"{key} = ..."
     takes = f"{'Needed' if field.is_required() else 'Takes'}: {describe(field)}."
-    return ["", *_comment(f"{note} {takes}"), *(line if is_set else f"#{line}" for line in pair.split("\n"))]
+    lines = [f"#{line}" for line in pair.split("\n")] if value is None else [toml_pair(key, value)]
+    return ["", *_comment(f"{note} {takes}"), *lines]
 
 
 def _comment(text: str) -> list[str]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from vaxtwin.scenario.errors import InputError
 
 YEARS = 130
 LIFESPAN = 90  # An open band's people are spread up to this age, and over at least five years.
+OLD_AGE = 65  # Columns that stop here have lost one whose heading is not an age band, such as "elderly".
 PEOPLE_COLUMNS = ("people", "population", "residents", "persons", "total", "value", "count", "share")
 
 Floats = NDArray[np.float64]
@@ -53,12 +53,6 @@ def parse_bands(labels: Sequence[str], place: str) -> list[AgeBand]:
             raise InputError(f"{place}: {why_not_an_age(str(label))}")
         bands.append(band)
     bands = complete_bands(bands)
-    *younger, _ = ordered = sorted(bands)
-    # 0-5, 5-10, 10+ means what 0-4, 5-9, 10+ does.
-    if len(younger) > 1 and all(
-        one.stop == other.start + 1 > one.start + 1 for one, other in pairwise(ordered)
-    ):
-        return [AgeBand(band.start, band.stop - (band in younger)) for band in bands]
     for earlier, later in pairwise(sorted(bands)):
         if later.start < earlier.stop:
             raise InputError(f"{place}: the age bands {earlier} and {later} overlap. Keep one of them.")
@@ -89,28 +83,34 @@ def read_age_counts(table: Table, numbered: Sequence[AgeBand] | None = None) -> 
     `numbered` are the bands meant if each has one row, and the rows are merely counted or unlabelled.
     """
     if table.width == 2 and table.header and all(map(age_band, [table.header[0], *table.text(0)])):
-        table = _header_as_row(table) if not age_band(table.header[1]) or len(table) > 1 else table
+        table = table.header_as_row() if not age_band(table.header[1]) or len(table) > 1 else table
     columns = age_columns(table)
     if len(columns) > 1:
+        labels = [table.header[column] for column in columns]
+        if (end := max(parse_bands(labels, table.source)).stop) <= OLD_AGE:
+            raise table.error(None, f"has no column for the ages from {end:g}. Name one '{end:g}+'.")
         totals = [table.numbers(column, low=0, large=True).sum() for column in columns]
-        return age_counts([table.header[column] for column in columns], totals, table.source)
+        return age_counts(labels, totals, table.source)
     if numbered and len(table) == len(numbered) and _merely_counted(table):
         return age_counts(list(map(str, numbered)), table.numbers(-1, low=0, large=True), table.source)
     if table.width < 2:
         raise table.error(None, "needs two columns: the age band, then its people.")
     ages = table.find("age", "ages", "age group", "age band", "group name", "group") or 0
-    people = table.find(*PEOPLE_COLUMNS)
-    if people is None and table.width > 2:
-        people = table.require(*PEOPLE_COLUMNS[:3])
+    parts = _people_columns(table, ages)
     table.require_unique(table.age_bands(ages), "age band")
-    counts = table.numbers(1 - ages if people is None else people, low=0, large=True)
+    counts = np.sum([table.numbers(part, low=0, large=True) for part in parts], axis=0)
     return age_counts(table.text(ages), counts, table.source)
 
 
-def _header_as_row(table: Table) -> Table:
-    """For a table whose first band was taken for a header."""
-    columns = tuple([first, *cells] for first, cells in zip(table.header, table.columns, strict=True))
-    return replace(table, header=(), columns=columns, lines=[table.header_line or 1, *table.lines])
+def _people_columns(table: Table, ages: int) -> list[int]:
+    """The columns that add up to the people of each age."""
+    if (people := table.find(*PEOPLE_COLUMNS)) is not None or table.width == 2:
+        return [1 - ages if people is None else people]
+    men, women = table.find("male", "males", "men"), table.find("female", "females", "women")
+    if men is not None and women is not None:
+        return [men, women]
+    people = table.find_word(*PEOPLE_COLUMNS)
+    return [table.require(*PEOPLE_COLUMNS) if people is None else people]
 
 
 def _merely_counted(table: Table) -> bool:

@@ -3,11 +3,15 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from vaxtwin.formats.tables import dates
 
-_FILLER = re.compile(r"(?<![a-z])(?:age[sd]?|group|years?|yrs?|y|old|cases)(?![a-z])")
+_FILLER = re.compile(
+    r"(?<![a-z])(?:age[sd]?|group|years?|yrs?|y|olds?|jahre|ans|años|(?:new |confirmed )?cases|ili)(?![a-z])"
+)
+_ABOVE, _BELOW = ">|over|above|older than|gt", "<|under|below|less than|younger than|lt"
 _AGE = r"(\d{1,3})(?:[.,]0+)?"
 _MONTH = "|".join(f"{name[:3]}[a-z]*" for name in dates.MONTHS) + "|mai|m[äa]r|mrz|okt|dez"
 _MANGLED = re.compile(rf"\d\d?[-/. ]+(?:{_MONTH})\.?|(?:{_MONTH})[-/. ]+\d\d?(?:\d\d)?")
@@ -29,18 +33,19 @@ def age_band(label: str) -> AgeBand | None:
     """The band that a label names, or None. A lone number is one year of age."""
     text = _FILLER.sub("", label.casefold().replace("_", " ")).strip(" :")
     text = re.sub("[–—−]", "-", text)
+    text = re.sub(r"^x(\d+)\.(\d*)$", lambda r: f"{r[1]}-{r[2]}", text)  # R's names for 0-4 and 65+
     band = None
     if match := re.fullmatch(r"([\[(])\s*(\d{1,3})\s*[,;-]\s*(\d{1,3}|\+?inf|∞)\s*([\])])", text):
         stop = int(match[3]) + (match[4] == "]") if match[3].isdecimal() else math.inf
         band = AgeBand(int(match[2]) + (match[1] == "("), stop)
     elif match := re.fullmatch(rf"{_AGE}\s*(?:-+|to| )\s*{_AGE}", text):
         band = AgeBand(int(match[1]), int(match[2]) + 1)
-    elif match := re.fullmatch(rf"{_AGE}\s*(?:\+|plus|(?:and|or|&)\s+(?:over|older|above|more|up))", text):
+    elif match := re.fullmatch(rf"{_AGE}\s*(?:[+-]|plus|(?:and|or|&)\s+(?:over|older|above|more|up))", text):
         band = AgeBand(int(match[1]), math.inf)
-    elif match := re.fullmatch(rf"(>=|≥|>|over)\s*{_AGE}", text):
-        band = AgeBand(int(match[2]) + (match[1] in (">", "over")), math.inf)
-    elif match := re.fullmatch(rf"(<=|≤|<|under|less than)\s*{_AGE}", text):
-        band = AgeBand(0, int(match[2]) + (match[1] in ("<=", "≤")))
+    elif match := re.fullmatch(rf"(?:>=|≥|ge|({_ABOVE}))[\s-]*{_AGE}s?", text):
+        band = AgeBand(int(match[2]) + bool(match[1]), math.inf)
+    elif match := re.fullmatch(rf"(?:(<=|≤)|{_BELOW})[\s-]*{_AGE}s?", text):
+        band = AgeBand(0, int(match[2]) + bool(match[1]))
     elif match := re.fullmatch(_AGE, text):
         band = AgeBand(int(match[1]), int(match[1]) + 1)
     return band if band and band.start < band.stop else None
@@ -62,7 +67,22 @@ def why_not_an_age(label: str) -> str:
 
 
 def complete_bands(bands: Sequence[AgeBand]) -> list[AgeBand]:
-    """Read lone numbers as people mean them: `0, 5, 65` as starts, and a last `65` after ranges as `65+`."""
+    """Read bands as people mean them, which shows only beside the others."""
+    bands = _with_lone_numbers_widened(bands)
+    ordered = sorted(bands)
+    meant: dict[AgeBand, AgeBand] = {}
+    # `over 65` after `19-64` includes the age of 65.
+    if len(ordered) > 1 and ordered[-1] == (ordered[-2].stop + 1, math.inf):
+        meant[ordered[-1]] = AgeBand(ordered[-2].stop, math.inf)
+    # `0-5, 5-10, 10+` means what `0-4, 5-9, 10+` does.
+    pairs = list(pairwise(ordered))
+    if len(pairs) > 1 and all(one.stop == other.start + 1 > one.start + 1 for one, other in pairs):
+        meant = {one: AgeBand(one.start, other.start) for one, other in pairs}
+    return [meant.get(band, band) for band in bands]
+
+
+def _with_lone_numbers_widened(bands: Sequence[AgeBand]) -> list[AgeBand]:
+    """`0, 5, 65` are the starts of bands, and a last `65` after ranges is `65+`."""
     lone = [band.stop == band.start + 1 for band in bands]
     starts = sorted(band.start for band in bands)
     following = dict(zip(starts, [*starts[1:], math.inf], strict=False))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 MISSING = frozenset(
-    ("", "x", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", ".", "..", "?")
+    ("", "x", "na", "n.a.", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", ".", "..", ":", "?")
 )
 
 _GAPS = " '’\u00a0\u202f\u2009"

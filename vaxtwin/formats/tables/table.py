@@ -26,6 +26,11 @@ def fold(name: str) -> str:
     return re.sub(r"[\s_.:\u200b-]+", "", name.casefold())
 
 
+def words(name: str) -> set[str]:
+    """The words of a name such as `Home area`, `home_area` or `HomeArea`, in small letters."""
+    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Every method that converts a column raises an `InputError` that names the first bad cell."""
@@ -57,11 +62,19 @@ class Table:
                 return places[0]
         return None
 
+    def find_word(self, *wanted: str) -> int | None:
+        """The place of the column whose name holds one of these words, if just one does."""
+        places = [place for place, name in enumerate(self.header) if words(name).intersection(wanted)]
+        return places[0] if len(places) == 1 else None
+
     def require(self, *names: str) -> int:
         place = self.find(*names)
         if place is None:
-            others = f" (or {', '.join(names[1:])})" if names[1:] else ""
+            others = f" (or {', '.join(names[1:3])})" if names[1:] else ""
             has = suggest(names[0], filter(None, self.header)) if self.header else "Add a header row."
+            if has.startswith("Choose"):
+                own = ", ".join(f"'{name}'" for name in self.header if name)
+                has = f"Check the name, or rename one of {own:.400}."
             raise self.error(None, f"has no column '{names[0]}'{others}. {has}")
         return place
 
@@ -82,6 +95,11 @@ class Table:
         kept = list(rows)
         columns = tuple([cells[row] for row in kept] for cells in self.columns)
         return replace(self, columns=columns, lines=[self.lines[row] for row in kept])
+
+    def header_as_row(self) -> "Table":
+        """For a table that has no header, so that its first row was taken for one."""
+        columns = tuple([first, *cells] for first, cells in zip(self.header, self.columns, strict=True))
+        return replace(self, header=(), columns=columns, lines=[self.header_line or 1, *self.lines])
 
     def text(self, column: Column) -> list[str]:
         return [unguard(cell) for cell in self.columns[self._place(column)]]
@@ -106,7 +124,9 @@ class Table:
         digits = re.fullmatch(r"([0-9]+)(?:[.,]0+)?", code)
         return digits[1].lstrip("0") or "0" if digits else " ".join(code.casefold().split())
 
-    def require_unique(self, keys: Iterable[Hashable], what: str) -> None:
+    def require_unique(
+        self, keys: Iterable[Hashable], what: str, remedy: str = "Keep one row, or add the two up."
+    ) -> None:
         """Refuse a row whose key an earlier row has. `what` is such as "area"."""
         first: dict[Hashable, int] = {}
         for row, key in enumerate(keys):
@@ -115,7 +135,7 @@ class Table:
                 raise self.error(
                     row,
                     f"the {what} '{shown}' is listed twice, here and on line {self.lines[first[key]]}. "
-                    "Keep one row, or add the two up.",
+                    + remedy,
                 )
 
     def numbers(
@@ -202,7 +222,8 @@ class Table:
             elif missing and numbers.is_missing(cell):
                 values[row] = np.nan
             elif cell:
-                raise self.error(row, f"should be a number, but is '{cell:.60}'.", column)
+                remedy = "Correct it, or leave it empty if it is not known." if missing else "Correct it."
+                raise self.error(row, f"should be a number, but is '{cell:.60}'. {remedy}", column)
             else:
                 raise self.error(row, "is empty. Fill in a number.", column)
         return values

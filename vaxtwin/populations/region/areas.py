@@ -14,7 +14,11 @@ from vaxtwin.populations.ages import age_columns
 COLUMNS = {
     "name": ("area", "name", "area name", "district", "tract", "ward", "zone", "town", "municipality"),
     "code": ("code", "id", "area code", "area id", "geoid", "fips"),
-    "residents": ("residents", "population", "people", "inhabitants", "persons", "pop", "total population"),
+    "residents": (
+        *("residents", "population", "people", "inhabitants", "persons", "pop", "all ages"),
+        *("total population", "total pop", "resident population", "population estimate"),
+        *("usual residents", "number of residents", "number of people"),
+    ),
     "latitude": ("latitude", "lat"),
     "longitude": ("longitude", "lon", "long", "lng"),
     "employed": ("employed", "workers", "employed residents", "employment"),

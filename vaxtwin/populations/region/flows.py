@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vaxtwin.formats.tables.numbers import is_number
 from vaxtwin.formats.tables.table import Table
 from vaxtwin.populations.census import Flows, gather_flows
 
@@ -50,6 +51,12 @@ def read_flows(
 
 
 def _pairs(table: Table) -> tuple[list[str], list[str], NDArray[Any]]:
+    if (
+        table.width == 3
+        and is_number(table.header[2])
+        and table.header[0] in (*table.text(0), *table.text(1))
+    ):
+        table = table.header_as_row()
     home, work = table.find(*HOME_COLUMNS), table.find(*WORK_COLUMNS)
     if work is None and table.header:
         headings = table.header[1:]
@@ -61,6 +68,10 @@ def _pairs(table: Table) -> tuple[list[str], list[str], NDArray[Any]]:
             table.require_unique(origins, "area")
             cells = [table.numbers(c, low=0, missing=True, large=True) for c in range(1, table.width)]
             return origins * len(ends), [end for end in ends for _ in origins], np.nan_to_num(np.ravel(cells))
+    home = table.find_word(*HOME_COLUMNS, "resident", "lives") if home is None else home
+    work = table.find_word(*WORK_COLUMNS, "works") if work is None else work
+    if home == work:
+        home = work = None
     if home is None or work is None:
         if table.width != 3 or home not in (None, 0) or work not in (None, 1):
             raise table.error(

@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from vaxtwin.formats.tables.numbers import is_number
 from vaxtwin.formats.tables.table import Table
 from vaxtwin.populations.ages import age_columns, covering_bands
 from vaxtwin.populations.census import Households, us_households
@@ -21,8 +22,10 @@ Floats = NDArray[np.float64]
 
 def read_households(table: Table) -> tuple[Households, list[str]]:
     """Households from shares by composition or by size, and notes for the user."""
+    if table.width == 2 and _sizes(table.header[0]) and is_number(table.header[1]):
+        table = table.header_as_row()
     by_age = age_columns(table)
-    size = None if by_age else table.find(*SIZE_COLUMNS) or 0
+    size = None if by_age else table.find(*SIZE_COLUMNS) or table.find_word("size") or 0
     others = [column for column in range(table.width) if column not in (*by_age, size)]
     column = others[0] if len(others) == 1 else table.require(*SHARE_COLUMNS)
     shares = table.numbers(column, low=0, large=True)
@@ -103,6 +106,7 @@ def _by_size(table: Table, column: int, shares: Floats) -> tuple[Households, lis
 
 def _sizes(label: str) -> range:
     text = re.sub(r"[- ]?(?:persons?|people|members?|households?)", "", label.casefold()).strip()
+    text = text.replace("-or-", " or ")
     match = re.fullmatch(
         r"([1-9]\d?)(?:[.,]0+)?\s*(?:(?:-|–|to)\s*(\d\d?)|(\+|(?:or|and) (?:more|over)))?", text
     )

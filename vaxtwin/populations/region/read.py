@@ -73,6 +73,7 @@ def _find_tables(region: Region) -> tuple[dict[str, Table], list[str]]:
     if "areas" not in tables:
         if len(sheets) == 1:
             tables, spare = {}, list(sheets.values())
+        spare.sort(key=lambda table: Areas(table).column("residents") is None)  # past a sheet of notes
         tables["areas"] = spare.pop(0) if spare else next(iter(sheets.values()))
     for part in ("flows", "ages", "households"):
         if isinstance(path := getattr(region, part), str):
