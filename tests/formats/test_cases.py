@@ -68,7 +68,7 @@ def test_large_weekly_counts_are_not_a_spreadsheets_dates(read):
 
 def test_a_window_that_may_be_a_month_or_a_week_is_refused(read):
     with pytest.raises(InputError, match="'2026-02' is not clearly a date"):
-        read("date,cases|2026-01-11,1|2026-02-01,2", first="2026-02")
+        read("date,cases|2026-01-25,1|2026-02-01,2", first="2026-02")
 
 
 def test_rows_are_picked_by_codes_with_or_without_their_zeros(read):
@@ -96,6 +96,10 @@ def test_a_workbooks_counts_are_on_its_first_sheet_with_times(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "all.xlsx")
     assert read_cases(tmp_path / "all.xlsx").counts.tolist() == [[4]]
+
+
+def test_the_one_column_that_speaks_of_cases_is_taken(read):
+    assert read("KW,Reported cases,Deaths|1,3,0|2,4,1").counts.tolist() == [[3], [4]]
 
 
 def test_counts_by_age_alone(read):

@@ -183,8 +183,8 @@ def test_a_workbook_becomes_a_scenario_that_other_commands_take(capsys, monkeypa
     book = openpyxl.Workbook()
     sheets = {
         "Commuting": [["", "=North", "South"], ["=North", 3000, 1000], ["South", 500, 2000]],
-        "Districts": [["Our region"], [], ["Name", "Residents"], ["=North", 9000], ["South", 6000]],
-        "Ages": [["0-18", 3000], ["19-64", 9000], ["65+", 3000]],
+        "Wards": [["Our region"], [], ["Name", "Residents"], ["=North", 9000], ["South", 6000]],
+        "Population by age": [["0-18", 3000], ["19-64", 9000], ["65+", 3000]],
     }
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)

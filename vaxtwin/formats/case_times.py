@@ -13,7 +13,7 @@ Moment = date | int | str
 """A date, a week such as `2009-W35`, or the number of a day or week where a table has no dates."""
 
 DAY_NAMES = ("day", "days", "day number", "t", "time")
-WEEK_NAMES = ("week", "mmwr week", "epi week", "iso week", "week number", "week no", "wk", "year week")
+WEEK_NAMES = ("week", "mmwr week", "epi week", "iso week", "week number", "week no", "wk", "kw", "year week")
 YEAR_NAMES = ("year", "mmwr year", "epi year", "iso year")
 COUNT_WORDS = ("cases", "count", "counts", "incidence", "total", "per", "new", "weekly", "daily")
 _UNIT = re.compile(r"^(?:week|wk|[kc]?w|day|d)[ ._]*(?=\d+$)", re.IGNORECASE)  # as in "Week 3"
@@ -64,7 +64,9 @@ def read_times(table: Table, name: str | None) -> Times:
     if column is None:
         return Times([0] * len(table))
     heading, cells = fold(table.header[column]), table.text(column)
-    is_week = "week" in heading or heading == "wk" or bool(re.match(r"(?i)(week|[kc]?w)\W*\d+$", cells[0]))
+    is_week = (
+        "week" in heading or heading in ("wk", "kw") or bool(re.match(r"(?i)(week|[kc]?w)\W*\d+$", cells[0]))
+    )
     if is_week and all(map(_YEAR_AND_WEEK.fullmatch, cells)) and not any(map(dates.from_serial, cells)):
         pairs = [(int(cell[:4]), int(re.sub(r"\D", "", cell[4:]))) for cell in cells]
         return _weeks(table, (column,), pairs, iso="iso" in heading or "W" in cells[0].upper())
@@ -124,7 +126,7 @@ def find_time_column(table: Table) -> int | None:
     worded = [
         place
         for place, name in enumerate(table.header)
-        if words(name) & {"day", "week", "epiweek"} and words(name).isdisjoint(COUNT_WORDS)
+        if words(name) & {"date", "day", "week", "epiweek"} and words(name).isdisjoint(COUNT_WORDS)
     ]
     return column if column is not None else next(iter(spelt or worded), None)
 

@@ -280,6 +280,8 @@ def _total_column(table: Table, free: list[int]) -> int:
     numeric = [
         column for column in free if table.header[column] and any(map(is_number, table.columns[column]))
     ]
+    if (column := table.find_word("cases")) is not None and column in numeric:
+        return column
     if len(numeric) != 1:
         names = ", ".join(f"'{table.header[column]}'" for column in numeric) or "none with numbers"
         raise table.error(None, f"has no column 'cases'. Pick the counts with --column (it has {names}).")

@@ -1,5 +1,6 @@
 """Users' contact networks: an edge list or GraphML."""
 
+import re
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
@@ -62,6 +63,10 @@ def _find_links(top: list[list[str]], path: str) -> tuple[list[int], int]:
     if start is None:
         raise InputError(f"{path}: has one column, but needs two: the nodes at the ends of each link.")
     ends = [column for column, cell in enumerate(top[start]) if cell][:2]
+    one, other = (top[start][end] for end in ends)
+    is_pair = re.fullmatch(r"(.{2,})[a1i] \1[b2j]", f"{fold(one)} {fold(other)}")  # person_a, person_b
+    if is_pair and not any(fold(cell).startswith(is_pair[1]) for row in top[start + 1 :] for cell in row):
+        return ends, start + 1
     # Nodes may have words for names, so other words make a header only above numbers.
     first, *rest = ([cell.isdecimal() for cell in row[ends[0] : ends[1] + 1]] for row in top[start:])
     return ends, start + (bool(rest) and not any(first) and all(map(all, rest)))

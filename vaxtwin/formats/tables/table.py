@@ -131,7 +131,7 @@ class Table:
         first: dict[Hashable, int] = {}
         for row, key in enumerate(keys):
             if first.setdefault(key, row) != row:
-                shown = " ".join(map(str, key)) if isinstance(key, tuple) else key
+                shown = " ".join(map(str, key)) if type(key) is tuple else key
                 raise self.error(
                     row,
                     f"the {what} '{shown}' is listed twice, here and on line {self.lines[first[key]]}. "

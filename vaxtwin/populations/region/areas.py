@@ -17,7 +17,7 @@ COLUMNS = {
     "residents": (
         *("residents", "population", "people", "inhabitants", "persons", "pop", "all ages"),
         *("total population", "total pop", "resident population", "population estimate"),
-        *("usual residents", "number of residents", "number of people"),
+        *("usual residents", "number of residents", "number of people", "total"),
     ),
     "latitude": ("latitude", "lat"),
     "longitude": ("longitude", "lon", "long", "lng"),
@@ -80,7 +80,7 @@ class Areas:
             name: key for name, key in keys.items() if found[key] is None and key not in ("name", "code")
         }
         for place, heading in enumerate(self.table.header):
-            if place not in (*found.values(), *labels):
+            if place not in (*found.values(), *labels) and "unemploy" not in fold(heading):
                 for name in get_close_matches(fold(heading), meant, n=1, cutoff=0.75):
                     problem = f"was not read. If it holds the {meant[name]}, give it that name."
                     self.notes.append(str(self.table.error(None, problem, place)))

@@ -20,7 +20,7 @@ from vaxtwin.scenario.value import AGE_GROUPS
 
 SHEETS = {  # A sheet is a part's if its name starts with one of these.
     "flows": ("flow", "commut"),
-    "ages": ("age",),
+    "ages": ("age", "populationbyage", "peoplebyage"),
     "households": ("household",),
     "areas": ("area", "district", "tract", "population"),
 }
@@ -69,6 +69,8 @@ def _find_tables(region: Region) -> tuple[dict[str, Table], list[str]]:
     """Each part's table: from its own file, or else from a sheet of the areas' workbook."""
     sheets = read_tables(region.areas)
     tables = {part: sheet for part in SHEETS if (sheet := _sheet_for(part, sheets)) is not None}
+    if tables.get("areas") is tables.get("ages"):  # "Population by age"
+        tables.pop("areas", None)
     spare = [table for table in sheets.values() if table not in tables.values()]
     if "areas" not in tables:
         if len(sheets) == 1:
