@@ -26,7 +26,7 @@ Claim = tuple[str, str, bool]
 
 class Sweep:
     def __init__(self, folder: str) -> None:
-        self.results = vt.SweepResults.load(folder)
+        self.results = vt.load_sweep(folder)
         if self.results.failed:
             raise SystemExit(f"{folder}: {len(self.results.failed)} cells have no results. Finish the sweep.")
         values, plans = self.table("values"), self.table("plans")

@@ -44,7 +44,7 @@ from vaxtwin.study.population import PopulationSummary, describe_population
 from vaxtwin.study.priorities.run import Priorities, priorities
 from vaxtwin.study.runs import Runs
 from vaxtwin.study.simulate import simulate
-from vaxtwin.study.sweeps.result import SweepResults
+from vaxtwin.study.sweeps.result import SweepResults, load_sweep
 from vaxtwin.study.sweeps.run import sweep
 from vaxtwin.study.workers.runner import open_runner
 
@@ -104,6 +104,7 @@ __all__ = [
     "judge",
     "load_comparison",
     "load_scenario",
+    "load_sweep",
     "load_twin",
     "network_model",
     "open_runner",

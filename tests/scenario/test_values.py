@@ -96,3 +96,9 @@ def test_a_roll_out_keeps_to_the_cap_the_stock_and_the_gap(plan, cap, production
     assert not given_so_far[: delay + 1].any()
     assert (second[boost_day:] <= first[: 31 - boost_day]).all()
     assert (first[-1] <= np.multiply(plan, PEOPLE) + 1e-6).all()
+
+
+def test_a_new_r0_is_not_outranked_by_the_old_beta():
+    scenario = vt.Scenario(beta=0.3)
+    assert scenario.replace(r0=2).beta is None
+    assert scenario.replace(days=9).beta == scenario.replace(r0=2, beta=0.3).beta == 0.3

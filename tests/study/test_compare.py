@@ -13,6 +13,7 @@ from vaxtwin.cli import main
 from vaxtwin.report.compare.advice import best_plan
 from vaxtwin.report.names import SHARES
 from vaxtwin.scenario.model import derive_seed, no_progress, run_in_turn
+from vaxtwin.study.comparison.aids import supplies_past_the_stock
 from vaxtwin.study.comparison.options import CompareOptions
 from vaxtwin.study.comparison.steps import run_comparison
 
@@ -225,3 +226,11 @@ def test_a_damaged_folder_is_refused(comparison, tmp_path, capsys, file, damage,
     path.write_text(damage(path.read_text("utf-8")), "utf-8") if damage else path.unlink()
     assert main(["report", str(path.parent)]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_supplies_that_the_stock_cannot_fill_are_pointed_out():
+    agents = AgentModel(vt.Scenario(population="village", vaccines=[vt.Vaccine(stock=440)]))
+    assert not supplies_past_the_stock(agents, QUICK.replace(supplies=[0.1]))
+    for aid in ({"supplies": [0.1, 0.4]}, {"contain": 0.9}):
+        (note,) = supplies_past_the_stock(agents, QUICK.replace(**aid))
+        assert f"serve {440 / len(agents.population):.1%} of people" in note

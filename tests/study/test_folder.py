@@ -124,3 +124,12 @@ def test_a_damaged_or_newer_record_is_refused(tmp_path, text, message):
     (tmp_path / "run.json").write_text(text)
     with pytest.raises(InputError, match=message):
         read_run(tmp_path)
+
+
+@pytest.mark.parametrize("model", ["ode", "sir", "siv", "districts"])
+def test_a_change_within_a_folder_of_contacts_makes_another_run(tmp_path, model):
+    scenario, fingerprints = Scenario(**{model: {"contacts": str(tmp_path)}}), set()
+    for text in ("1", "2"):
+        (tmp_path / "home.csv").write_text(text)
+        fingerprints.add(Run("plans", scenario).fingerprint)
+    assert len(fingerprints) == 2

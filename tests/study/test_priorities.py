@@ -94,3 +94,9 @@ def test_the_command_writes_a_report_that_can_be_drawn_again(capsys):
 def test_bad_requests_are_refused(capsys, flags, message):
     assert main(["priorities", "--observed", "counts.csv", "--population", "town", *flags]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_the_folder_records_the_values_that_the_model_ran_with():
+    vt.priorities(TOWN, plan=np.array([0, 0.1, 0, 0, 0]), out="out")
+    run = json.loads(Path("out/run.json").read_text())
+    assert (run["scenario"]["r0"], run["settings"]["plan"]) == (1.5, [0, 0.1, 0, 0, 0])

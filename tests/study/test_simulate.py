@@ -97,3 +97,34 @@ def test_quick_commands_leave_heavy_libraries_alone(arguments, unwanted, runs):
     ).stderr.split()
     assert "typer" in loaded
     assert not {*unwanted.split(), "PyNomad", "networkx"} & set(loaded)
+
+
+def test_a_built_model_refuses_a_scenario_that_it_would_ignore():
+    model = vt.build_model("abm", VILLAGE)
+    with pytest.raises(
+        vt.InputError, match=r"r0: is 2\.0 in the scenario, but the model was built with 1\.6"
+    ):
+        vt.simulate(VILLAGE.replace(r0=2), model=model)
+    reseeded = vt.simulate(vt.Scenario(seed=1), model=model, replicates=3)
+    assert reseeded.scenario == VILLAGE.replace(seed=1)
+    assert reseeded.mean == vt.simulate(VILLAGE.replace(seed=1), replicates=3).mean
+
+
+def test_a_smaller_model_takes_the_scenario_that_it_was_built_from():
+    scenario = vt.Scenario(population="town", districts={"mass_action": True}, days=100)
+    model = vt.build_model("districts", scenario)
+    assert vt.simulate(scenario, model=model).mean == vt.simulate(scenario, model="districts").mean
+
+
+def test_what_is_no_model_is_refused():
+    with pytest.raises(vt.InputError, match="this Scenario has no `space`"):
+        vt.simulate(model=VILLAGE)
+
+
+def test_a_folder_tells_one_graph_from_another(tmp_path, monkeypatch):
+    import networkx as nx
+
+    monkeypatch.chdir(tmp_path)
+    for graph in (nx.star_graph(9), nx.cycle_graph(10)):
+        vt.simulate(model=vt.network_model(graph, vt.Scenario(r0=2, days=5)), out=True)
+    assert sorted(path.name for path in tmp_path.glob("results/*")) == ["simulate", "simulate-2"]

@@ -97,3 +97,8 @@ def test_what_would_change_nothing_is_not_passed_over(tmp_path):
 def test_an_unknown_name_offers_the_built_in_study():
     with pytest.raises(InputError, match="Did you mean 'paper'"):
         read_study("papers", {}, {})
+
+
+def test_a_change_to_r0_leaves_a_varied_beta_alone():
+    study = read_study({"scenario": {"population": "village"}, "vary": {"beta": [0.2, 0.3]}}, {"r0": 2}, {})
+    assert [cell.scenario.beta for cell in study.cells] == [0.2, 0.3]

@@ -89,7 +89,7 @@ def gone(processes):
 
 
 def test_the_stored_tables_hold_every_cell(unbroken):
-    results = vt.SweepResults.load(unbroken)
+    results = vt.load_sweep(unbroken)
     totals = results.table("totals")
     assert totals["r0"].tolist() == [1.3, 1.6, 1.9, 2.2]
     assert totals["cases"].is_monotonic_increasing
@@ -123,7 +123,7 @@ def test_a_sweep_that_is_stopped_goes_on_to_the_same_results(study, unbroken, tm
     wait_until(lambda: gone(children))
     if stop == "SIGINT":
         assert not list(tmp_path.rglob(".*"))
-    left = len(vt.SweepResults.load(tmp_path).failed)
+    left = len(vt.load_sweep(tmp_path).failed)
     assert 0 < left < 4
     vt.sweep(study, out=tmp_path, workers=1)
     assert len(ran) == left
@@ -148,7 +148,7 @@ def test_a_failed_cell_loses_no_other(study, unbroken, tmp_path, monkeypatch, ca
         assert main(["study", str(study), "--out", str(tmp_path), "--workers", "1"]) == 1
     assert "The cell r0=1.6 of plans failed. ZeroDivisionError" in capsys.readouterr().err
     assert "1 of 4 cells have no results" in (tmp_path / "report.html").read_text()
-    assert vt.SweepResults.load(tmp_path).table("totals")["r0"].tolist() == [1.3, 1.9, 2.2]
+    assert vt.load_sweep(tmp_path).table("totals")["r0"].tolist() == [1.3, 1.9, 2.2]
     vt.sweep(study, out=tmp_path, workers=1)
     assert files_in(tmp_path) == files_in(unbroken)
 
@@ -173,7 +173,7 @@ def test_a_damaged_cell_is_named_and_run_again(study, unbroken, copy, ran):
     (table,) = copy.glob("cells/*r0-1.9*/totals.csv")
     table.write_bytes(table.read_bytes()[:-4])
     with pytest.raises(vt.InputError, match=r"totals\.csv: is damaged"):
-        vt.SweepResults.load(copy)
+        vt.load_sweep(copy)
     with pytest.warns(UserWarning, match=r"r0-1\.9.*is damaged"):
         vt.sweep(study, out=copy, workers=1)
     assert ran == [1.9]

@@ -25,7 +25,7 @@ from vaxtwin.scenario.model import Array, Job, Progress, Runner, derive_seed, no
 from vaxtwin.scenario.next_generation import spectral_radius
 from vaxtwin.scenario.value import AGES
 
-REPLICATES = 100
+REPLICATES, FEWEST_REPLICATES = 100, 10
 MADS_TRIALS = 2000
 MADS_STEP = 0.02
 CONTACT_SPREAD = 0.25  # Five curves barely identify fifteen rates, so each is drawn to its start.
@@ -127,6 +127,11 @@ def _fit(start: Twin, observed: Array, freedom: Freedom, seed: int) -> tuple[Twi
 def unvaccinated_cases(twin: Twin) -> Array:
     """New cases as [day, age]."""
     return twin.new_cases(twin.states(twin.schedule(np.zeros(AGES))))
+
+
+def fitted_replicates(effort: float) -> int:
+    """The agents' replicates that a baseline fit rests on."""
+    return max(round(REPLICATES * min(effort, 1)), FEWEST_REPLICATES)
 
 
 def fitting_seed(agents: AgentModel) -> int:

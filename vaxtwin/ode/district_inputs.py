@@ -11,11 +11,11 @@ from vaxtwin.populations.districts import derive_districts
 from vaxtwin.populations.load import load_population
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.model_tables.districts import PLACE_KEYS, Districts
+from vaxtwin.scenario.model_tables.settle import POPULATION_KEYS
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import AGE_GROUPS, AGES
 
 DEFAULT_CUT = 3
-POPULATION_KEYS = ("population", "population_seed", "contact_rates")
 
 
 def complete_districts(scenario: Scenario) -> Scenario:

@@ -8,6 +8,7 @@ from vaxtwin.machine.compiler import inline
 from vaxtwin.ode.district_inputs import complete_districts
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
 from vaxtwin.ode.integrator import STOP, integrator, steps_for
+from vaxtwin.scenario.costs import STUDY_OBJECTIVES
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.limits import MAX_DAYS
 from vaxtwin.scenario.model import Array, Job, Outcome, Profile
@@ -65,7 +66,7 @@ class DistrictModel:
             "district": np.repeat(table.names, len(table.ages)),
             "age": np.tile(table.ages, len(people)),
         }
-        self.objectives = ("infections", "peak", *(("cost", "cases", "deaths", "yll") if table.costs else ()))
+        self.objectives = ("infections", "peak", *(STUDY_OBJECTIVES if table.costs else ()))
         if table.first_cases > self.space.people[table.first_group]:
             problem = f"is more than the people of {table.groups[table.first_group]}"
             raise FieldError(("districts", "first_cases"), f"{problem}. Lower it or choose another group.")

@@ -1,5 +1,6 @@
 """An endemic disease on a contact network, by groups of degrees: a reconstruction of Wang et al. 2013."""
 
+import hashlib
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -54,6 +55,9 @@ class NetworkModel:
         self.transmission_rate = self.scenario.r0 / r0_by_rate
         nodes = self.groups.nodes
         self.space = PlanSpace(self.groups.labels, tuple(nodes), settled.coverage * nodes.sum())
+        digest = hashlib.sha256(nodes.tobytes() + self.groups.links.tobytes())
+        self.settings = {} if graph is None else {"graph": digest.hexdigest()}
+        """What a results folder needs, beside the scenario, to tell a caller's graph from another."""
 
     def system(self, plan: Plan) -> System:
         transmission = self.transmission_rate * (1 - self.table.efficacy * plan)

@@ -8,9 +8,10 @@ from vaxtwin.machine.compiler import inline
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
 from vaxtwin.ode.integrator import integrator, steps_for
 from vaxtwin.populations.contacts.mixing import contacts_of, mix
+from vaxtwin.scenario.costs import STUDY_OBJECTIVES
 from vaxtwin.scenario.errors import FieldError
 from vaxtwin.scenario.model import Array, Job, Outcome, Profile
-from vaxtwin.scenario.model_tables.settle import ROLLOUT_KEYS, settle
+from vaxtwin.scenario.model_tables.settle import POPULATION_KEYS, ROLLOUT_KEYS, settle
 from vaxtwin.scenario.model_tables.sir import SETTINGS, Sir
 from vaxtwin.scenario.next_generation import spectral_radius
 from vaxtwin.scenario.plan import Plan
@@ -20,7 +21,6 @@ from vaxtwin.scenario.scenario import Scenario
 COMPARTMENTS = 4
 SUSCEPTIBLE, VACCINATED, INFECTIOUS, RECOVERED = range(COMPARTMENTS)
 
-POPULATION_KEYS = ("population", "population_seed", "contact_rates")
 DEFAULTS = {"r0": 1.5, "coverage": 0.025}
 FINER = 2  # than steps need be to stay above zero, since errors in growth add up
 FASTEST_RATE = 10_000  # a day
@@ -48,7 +48,7 @@ class SirModel:
             contacts = contacts.regrouped(table.ages, place="sir.ages")
         self.mixing = mixing = mix(table, contacts)
         self.space = plan_space(self.scenario, mixing.people, mixing.groups)
-        self.objectives = ("infections", "peak", *(("cost", "cases", "deaths", "yll") if table.costs else ()))
+        self.objectives = ("infections", "peak", *(STUDY_OBJECTIVES if table.costs else ()))
         if table.costs:
             table.costs.require_ages(mixing.groups, ("sir", "costs"))
         if table.first_cases > mixing.people.sum():

@@ -19,12 +19,6 @@ class DistrictTable:
     workers: NDArray[np.int64]
     """[home district, work district]. The diagonal holds those who work where they live."""
 
-    @property
-    def commuting(self) -> NDArray[np.float64]:
-        """[home, work]: the share of a district's residents who work in another. The diagonal is 0."""
-        leaving = self.workers - np.diag(np.diag(self.workers))
-        return leaving / np.maximum(self.people.sum(axis=1, keepdims=True), 1)
-
 
 def derive_districts(population: Population, districts: int | Sequence[str] = 3) -> DistrictTable:
     """Group the tracts into districts, and count their residents and commuters.

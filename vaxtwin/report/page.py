@@ -166,7 +166,7 @@ class Page:
 
     def write(self, path: str | PathLike[str]) -> Path:
         write_whole(Path(path), self.html())
-        return Path(path)
+        return Path(path).expanduser()
 
 
 def fragment(*blocks: Block) -> str:

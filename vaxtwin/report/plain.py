@@ -9,7 +9,7 @@ from vaxtwin.report import figures, words
 from vaxtwin.report.page import Block, Chart, Page, Section, Table
 
 LONGEST_LIST, LONGEST_TABLE = 12, 50
-TIMES = ("day", "trial")
+TIMES = ("day", "trials")
 GROUPS = ("age_group", "group")
 
 

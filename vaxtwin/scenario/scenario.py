@@ -1,12 +1,13 @@
 """A scenario: everything that a run depends on, apart from the plan."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field
 
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import ContactRates, Disease, PriorImmunity, Seeding
-from vaxtwin.scenario.limits import MAX_DAYS, MAX_R0, MAX_VACCINES
+from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.limits import MAX_DAYS, MAX_VACCINES
 from vaxtwin.scenario.measures import (
     Antivirals,
     Ascertainment,
@@ -24,7 +25,7 @@ from vaxtwin.scenario.model_tables.sir import Sir
 from vaxtwin.scenario.model_tables.siv import Siv
 from vaxtwin.scenario.population import Region, check_population
 from vaxtwin.scenario.vaccines import RiskGroups, Vaccination, Vaccine
-from vaxtwin.scenario.value import Amount, Count, Day, FileName, Number, Seed, Share, Value
+from vaxtwin.scenario.value import R0, Amount, Count, Day, FileName, Seed, Share, Value
 
 
 class Scenario(Value):
@@ -41,7 +42,7 @@ class Scenario(Value):
     days: Annotated[Day, Field(ge=1)] = 365
     """The length of a run."""
 
-    r0: Annotated[float, Field(gt=0, le=MAX_R0), Number] = 1.6
+    r0: R0 = 1.6
     """The basic reproduction number."""
     r0_method: Literal["auto", "line", "measured"] = "auto"
     """How R0 sets the agents' beta: by FluTE's line, by measuring, or by the line wherever it holds."""
@@ -83,6 +84,20 @@ class Scenario(Value):
     sir: Sir | None = None
     network: Network | None = None
 
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with other values. A new `r0` sets `beta` aside, which would outrank it."""
+        outranking = {"beta": None} if "r0" in changes and self.beta is not None else {}
+        return super().replace(**outranking | changes)
+
     def season(self) -> tuple[float, ...]:
         """The seasonality factor of every day of the run."""
         return (*self.seasonality, *[1.0] * self.days)[: self.days]
+
+
+def check_scenario(scenario: Scenario | None) -> Scenario:
+    """A caller's scenario. None is the base case."""
+    if not isinstance(scenario, Scenario | None):
+        raise InputError(
+            f"scenario: should be a Scenario, but is {scenario!r:.80}. Read a file with load_scenario."
+        )
+    return Scenario() if scenario is None else scenario

@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from vaxtwin.scenario import wording
 from vaxtwin.scenario.errors import FieldError, suggest
-from vaxtwin.scenario.limits import MAX_DAYS
+from vaxtwin.scenario.limits import MAX_DAYS, MAX_EFFORT, MAX_R0, MAX_REPLICATES
 
 AGE_GROUPS = ("0-4", "5-18", "19-29", "30-64", "65+")
 AGES = len(AGE_GROUPS)
@@ -51,6 +51,9 @@ Amount = Annotated[float, Field(ge=0), Number]
 Count = Annotated[int, Field(ge=0, le=10**12), Number]
 Day = Annotated[int, Field(ge=0, le=MAX_DAYS), Number]
 Seed = Annotated[int, Field(ge=0, lt=2**63), Number]
+R0 = Annotated[float, Field(gt=0, le=MAX_R0), Number]
+Effort = Annotated[float, Field(gt=0, le=MAX_EFFORT), Number]
+Replicates = Annotated[int, Field(ge=1, le=MAX_REPLICATES), Number]
 SharesByAge = Annotated[tuple[Share, ...], ByAge]
 AmountsByAge = Annotated[tuple[Amount, ...], ByAge]
 

@@ -108,7 +108,7 @@ def fit_twin(
     """
     from vaxtwin.calibrate.baseline import REPLICATES, fit_baseline
     from vaxtwin.calibrate.vaccine_aware import fit_vaccine_aware
-    from vaxtwin.study.folder import Run, results_folder
+    from vaxtwin.study.folder import Run, folder_if_asked
     from vaxtwin.study.models import choose_model
 
     if fit not in MODEL_NAMES:
@@ -121,8 +121,7 @@ def fit_twin(
         agents: Any = choose_model("abm", scenario).stand_in
         goals = check_objectives(agents, STUDY_OBJECTIVES if objectives is None else objectives)
         run = Run("calibrate", agents.scenario, {"fit": fit, "objectives": goals, "replicates": replicates})
-        path = None if out is True or not out else Path(out)
-        folder = stack.enter_context(results_folder(path, run, overwrite=overwrite)) if out else None
+        folder = stack.enter_context(folder_if_asked(out, run, overwrite=overwrite))
         found = fit_baseline(agents, replicates=replicates, runner=runner, progress=progress)
         if fit == "vaccine-aware":
             found = fit_vaccine_aware(agents, found, goals, runner=runner, progress=progress)

@@ -1,11 +1,10 @@
 """One planner on one model, for one objective."""
 
-import warnings
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vaxtwin.formats.text import PathLike
 from vaxtwin.formats.writing import write_csv
 from vaxtwin.optimize.checks import check_effort, check_objectives, check_replicates
 from vaxtwin.optimize.judge import judge
@@ -15,9 +14,9 @@ from vaxtwin.optimize.task import Search
 from vaxtwin.report.words import aligned, number
 from vaxtwin.scenario.model import Model, Progress, Runner, no_progress
 from vaxtwin.scenario.plan import Plan
-from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.study.models import build_model, choose_model
+from vaxtwin.study.folder import Run, folder_if_asked
+from vaxtwin.study.models import build_model, choose_model, warn_of_what_plans_set_aside
 from vaxtwin.study.workers.runner import open_runner
 
 if TYPE_CHECKING:
@@ -67,7 +66,7 @@ class FoundPlan:
         """The best plan's value as the trials went on."""
         import pandas as pd
 
-        return pd.DataFrame(self.search.history, columns=["trial", "value"])
+        return pd.DataFrame(self.search.history, columns=["trials", "value"])
 
     def summary(self) -> dict[str, Any]:
         """What `vaxtwin optimize --json` prints."""
@@ -130,7 +129,7 @@ def find_plan(
     replicates: int | None = None,
     workers: int | None = None,
     scheduler: Any = None,
-    out: str | Path | None = None,
+    out: PathLike | bool | None = None,
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> FoundPlan:
@@ -147,17 +146,14 @@ def find_plan(
         scenario, built = chosen.scenario, chosen.stand_in
         (objective,) = check_objectives(built, built.objectives[0] if objective is None else objective)
         planner_for(built, method, protocol, chosen.name)
-        for note in set_aside_by_plans(scenario):
-            warnings.warn(note, stacklevel=2)
+        warn_of_what_plans_set_aside(scenario)
 
-        folder = None
-        if out is not None:
+        settings = {**chosen.settings, "objective": objective, "method": method, "protocol": protocol}
+        run = Run("optimize", scenario, {**settings, "effort": effort, "replicates": replicates})
+        folder = stack.enter_context(folder_if_asked(out, run, overwrite=overwrite))
+        if folder:
             from vaxtwin.study.checkpoint import resumable
-            from vaxtwin.study.folder import Run, results_folder
 
-            settings = {**chosen.settings, "objective": objective, "method": method, "protocol": protocol}
-            run = Run("optimize", scenario, {**settings, "effort": effort, "replicates": replicates})
-            folder = stack.enter_context(results_folder(out, run, overwrite=overwrite))
             runner = stack.enter_context(resumable(runner, folder))
         built = chosen.build(runner, progress)
 

@@ -12,7 +12,7 @@ import json
 import platform
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from importlib import metadata
@@ -22,7 +22,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from vaxtwin import __version__
-from vaxtwin.formats.text import read_text
+from vaxtwin.formats.text import PathLike, read_text
 from vaxtwin.formats.writing import checksum, write_json
 from vaxtwin.machine.leaving import tidied_by
 from vaxtwin.scenario.errors import InputError
@@ -30,7 +30,7 @@ from vaxtwin.scenario.population import BUILT_IN
 from vaxtwin.scenario.scenario import Scenario
 
 FORMAT = 1
-RUN_FILE, REPORT_FILE = "run.json", "report.html"
+RUN_FILE, REPORT_FILE, SCENARIO_FILE = "run.json", "report.html", "scenario.toml"
 DEFAULT_PARENT = Path("results")
 LOCK, DRAFT = ".vaxtwin-lock", ".vaxtwin-draft"
 RESULT_SUFFIXES = (".csv", ".html", ".json", ".png", ".svg")
@@ -112,15 +112,24 @@ class Folder:
 
 
 @contextmanager
-def results_folder(out: str | Path | None, run: Run, *, overwrite: bool = False) -> Iterator[Folder]:
+def results_folder(out: PathLike | None, run: Run, *, overwrite: bool = False) -> Iterator[Folder]:
     """Claim a folder, and publish its draft if the block succeeds. Without `out`, it is under `results`."""
     with claim_folder(out, run, overwrite=overwrite) as folder:
         yield folder
         folder.publish()
 
 
+def folder_if_asked(
+    out: PathLike | bool | None, run: Run, *, overwrite: bool
+) -> AbstractContextManager[Folder | None]:
+    """What `out` means to callers of the API: a folder, True for one under `results`, or else no files."""
+    if not out:
+        return nullcontext()
+    return results_folder(None if out is True else out, run, overwrite=overwrite)
+
+
 @contextmanager
-def claim_folder(out: str | Path | None, run: Run, *, overwrite: bool = False) -> Iterator[Folder]:
+def claim_folder(out: PathLike | None, run: Run, *, overwrite: bool = False) -> Iterator[Folder]:
     """Lock a folder that is new, or holds this run's results, or may be overwritten."""
     with ExitStack() as claims:
         if out is None:
@@ -168,7 +177,7 @@ def input_checksums(scenario: Scenario) -> dict[str, str]:
     if scenario.population not in BUILT_IN:
         with suppress(InputError):
             paths += find_source(scenario.population).files
-    for table in (scenario.sir, scenario.ode):
+    for table in (scenario.sir, scenario.ode, scenario.siv, scenario.districts):
         if table and isinstance(table.contacts, str):  # which may be a folder
             paths += Path(table.contacts).expanduser().glob("*")
     paths += [Path(text).expanduser() for text in _texts(scenario.model_dump(exclude={"name"}))]

@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Model, Progress, Runner, no_progress, run_in_turn
-from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.model_tables.common import ModelTable
+from vaxtwin.scenario.model_tables.settle import ALWAYS_READ, POPULATION_KEYS
+from vaxtwin.scenario.rollout import set_aside_by_plans
+from vaxtwin.scenario.scenario import Scenario, check_scenario
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -94,18 +97,22 @@ def check_model_name(name: str) -> None:
 
 
 def build_model(
-    name: str, scenario: Scenario, *, runner: Runner = run_in_turn, progress: Progress = no_progress
+    name: str,
+    scenario: Scenario | None = None,
+    *,
+    runner: Runner = run_in_turn,
+    progress: Progress = no_progress,
 ) -> Model:
     """The named model of a scenario. The runner is for the agents that a twin is first fitted to."""
     check_model_name(name)
-    return MODELS[name](scenario, runner, progress)
+    return MODELS[name](check_scenario(scenario), runner, progress)
 
 
 def network_model(graph: "nx.Graph", scenario: Scenario | None = None) -> Model:
-    """The network model on a networkx graph. Results folders record the scenario, but not this graph."""
+    """The network model on a networkx graph. A results folder records a checksum of it, not the graph."""
     from vaxtwin.ode.network import NetworkModel
 
-    return NetworkModel(scenario or Scenario(), graph)
+    return NetworkModel(check_scenario(scenario), graph)
 
 
 class Chosen(NamedTuple):
@@ -130,11 +137,41 @@ class Chosen(NamedTuple):
 
 def choose_model(model: str | Model, scenario: Scenario | None) -> Chosen:
     """One of our models by name, or any `Model`. Without a scenario: the model's own, or the base case."""
-    if scenario is None:
-        scenario = getattr(model, "scenario", None) or Scenario()
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}")
     if not isinstance(model, str):
-        return Chosen(model.name, scenario, model, to_fit=False)
+        _check_members(model)
+        return Chosen(model.name, _scenario_of(model, scenario), model, to_fit=False)
+    scenario = check_scenario(scenario)
     built = build_model("abm" if model in FITTED else model, scenario)
     return Chosen(model, getattr(built, "scenario", scenario), built, to_fit=model in FITTED)
+
+
+def _check_members(model: object) -> None:
+    for member in ("name", "space", "objectives", "stochastic", "run"):
+        if not hasattr(model, member):
+            raise InputError(
+                f"model: this {type(model).__name__} has no `{member}`. "
+                "Give the name of a model, a Model of your own, or a fitted twin's model()."
+            )
+
+
+def _scenario_of(model: Model, scenario: Scenario | None) -> Scenario:
+    """A model that is already built keeps its scenario, so another can only lend it a seed and a name."""
+    own, given = getattr(model, "scenario", None), check_scenario(scenario)
+    if not isinstance(own, Scenario):
+        return given
+    asked = {key: value for key, value in given if key in given.model_fields_set and value is not None}
+    lent = {key: asked.pop(key) for key in ALWAYS_READ if key in asked}
+    for key, value in asked.items():
+        # The smaller models write files and populations into their tables.
+        rewritten = isinstance(value, ModelTable) or (model.name == "districts" and key in POPULATION_KEYS)
+        if value != getattr(own, key) and not rewritten:
+            raise InputError(
+                f"{key}: is {value!r:.80} in the scenario, but the model was built with "
+                f"{getattr(own, key)!r:.80}. Build it for this scenario, or give no scenario."
+            )
+    return own.replace(**lent)
+
+
+def warn_of_what_plans_set_aside(scenario: Scenario) -> None:
+    for note in set_aside_by_plans(scenario):
+        warnings.warn(note, stacklevel=3)

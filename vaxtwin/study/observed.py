@@ -16,8 +16,8 @@ from vaxtwin.formats.text import PathLike
 from vaxtwin.formats.writing import write_csv, write_json, write_whole
 from vaxtwin.scenario.errors import InputError, suggest
 from vaxtwin.scenario.model import Progress, no_progress
-from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.study.folder import Folder, Run, results_folder
+from vaxtwin.scenario.scenario import Scenario, check_scenario
+from vaxtwin.study.folder import REPORT_FILE, SCENARIO_FILE, Folder, Run, folder_if_asked
 from vaxtwin.study.workers.runner import open_runner
 
 if TYPE_CHECKING:
@@ -27,12 +27,7 @@ if TYPE_CHECKING:
     from vaxtwin.calibrate.observed import Estimate, WaveFit
 
 COMMAND = "calibrate-observed"
-SCENARIO_FILE, COUNTS_FILE, SUMMARY_FILE, REPORT_FILE = (
-    "scenario.toml",
-    "counts.csv",
-    "fit.json",
-    "report.html",
-)
+COUNTS_FILE, SUMMARY_FILE = "counts.csv", "fit.json"
 MODELS = ("abm", "ode")
 POOR_FIT = 4  # the widening of the variance from which the wave's shape is said not to fit
 MOST = 0.9
@@ -206,12 +201,11 @@ def fit_observed(
         raise InputError(f"people: should be at least 1, but is {people}")
     cases = observed if isinstance(observed, Cases) else read_cases(observed)
     check_counts(cases)
-    scenario = scenario or Scenario()
+    scenario = check_scenario(scenario)
     with ExitStack() as stack:
         settings = {"model": model, "people": people, "background": background, "counts": _describe(cases)}
         run = Run(COMMAND, scenario, settings)
-        path = None if out is True or not out else Path(out)
-        folder = stack.enter_context(results_folder(path, run, overwrite=overwrite)) if out else None
+        folder = stack.enter_context(folder_if_asked(out, run, overwrite=overwrite))
         waves = Waves(scenario, model, stack.enter_context(open_runner(workers, scheduler)), progress)
         found, size = fit_wave(cases, waves, background=background), len(waves.population)
         fitted = scenario.replace(r0=round(found.r0.value, 3), beta=None)

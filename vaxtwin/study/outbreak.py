@@ -1,6 +1,5 @@
 """One replicate of the agent model, person by person, as tidy tables."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,9 +13,9 @@ from vaxtwin.machine.memory import require_memory
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.limits import MAX_REPLICATES
 from vaxtwin.scenario.model import Array
-from vaxtwin.scenario.rollout import set_aside_by_plans
-from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.scenario import Scenario, check_scenario
 from vaxtwin.scenario.value import AGE_GROUPS, AGES
+from vaxtwin.study.models import warn_of_what_plans_set_aside
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,17 +31,15 @@ def trace(
     """Follow every infection of one replicate: the same one that `simulate` gives under that number."""
     from vaxtwin.abm.model import AgentModel
 
-    scenario = Scenario() if scenario is None else scenario
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}")
+    scenario = check_scenario(scenario)
     if not isinstance(replicate, Integral) or not 0 <= int(replicate) < MAX_REPLICATES:
         raise InputError(
             f"replicate: should be a whole number from 0 to {MAX_REPLICATES - 1:,}, but is {replicate!r:.80}"
         )
     model = AgentModel(scenario)
     shares = None if plan is None else model.space.check(plan)
-    for note in set_aside_by_plans(scenario) if shares is not None else ():
-        warnings.warn(note, stacklevel=2)
+    if shares is not None:
+        warn_of_what_plans_set_aside(scenario)
     return Outbreak(model.scenario, model.trace(shares, scenario.seed, int(replicate)))
 
 

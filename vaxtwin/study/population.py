@@ -4,15 +4,15 @@ import warnings
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vaxtwin.formats.scenario_file import scenario_text
+from vaxtwin.formats.text import PathLike
 from vaxtwin.formats.writing import write_csv, write_whole
 from vaxtwin.machine.memory import require_memory
 from vaxtwin.report.words import aligned, number, percent
-from vaxtwin.scenario.errors import InputError
-from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.scenario import Scenario, check_scenario
+from vaxtwin.study.folder import REPORT_FILE, SCENARIO_FILE, Folder, Run, folder_if_asked
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,10 +21,9 @@ if TYPE_CHECKING:
     from vaxtwin.populations.census import Census
     from vaxtwin.populations.contacts.matrices import ContactMatrices
     from vaxtwin.populations.layout import Population
-    from vaxtwin.study.folder import Folder
 
 COMMAND = "population"
-SCENARIO_FILE, FLUTE_STEM = "scenario.toml", "flute"
+FLUTE_STEM = "flute"
 TABLES = ("comparison", "groups", "areas", "contacts")
 BYTES_TO_SUMMARISE, BYTES_TO_LIST = 100, 400  # a person
 
@@ -114,7 +113,7 @@ class PopulationSummary:
 def describe_population(
     scenario: Scenario | None = None,
     *,
-    out: str | Path | None = None,
+    out: PathLike | bool | None = None,
     people_table: bool = True,
     overwrite: bool = False,
 ) -> PopulationSummary:
@@ -127,13 +126,10 @@ def describe_population(
     from vaxtwin.populations.contacts.from_agents import derive_contacts
     from vaxtwin.populations.load import load_population
     from vaxtwin.populations.source import find_source
-    from vaxtwin.study.folder import Run, results_folder
 
-    scenario = Scenario() if scenario is None else scenario
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}")
+    scenario = check_scenario(scenario)
     census = find_source(scenario.population).read()
-    people, listing = int(census.housed.sum()), people_table and out is not None
+    people, listing = int(census.housed.sum()), people_table and bool(out)
     require_memory(
         people * (BYTES_TO_LIST if listing else BYTES_TO_SUMMARISE),
         f"{'Listing' if listing else 'Summarising'} {people:,} people",
@@ -141,7 +137,7 @@ def describe_population(
     )
     with ExitStack() as stack:
         run = Run(COMMAND, scenario, {"people_table": people_table})
-        folder = None if out is None else stack.enter_context(results_folder(out, run, overwrite=overwrite))
+        folder = stack.enter_context(folder_if_asked(out, run, overwrite=overwrite))
         population = load_population(scenario)
         described = PopulationSummary(
             scenario,
@@ -157,10 +153,9 @@ def describe_population(
     return described
 
 
-def _export(described: PopulationSummary, folder: "Folder", people_table: bool) -> None:
+def _export(described: PopulationSummary, folder: Folder, people_table: bool) -> None:
     from vaxtwin.populations.flute_files import write_flute_files
     from vaxtwin.report.population import population_page
-    from vaxtwin.study.folder import REPORT_FILE
 
     tables = described._tables
     for name, table in (tables | ({"people": described.people} if people_table else {})).items():

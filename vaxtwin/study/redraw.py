@@ -18,9 +18,9 @@ def _comparison(folder: Path, path: Path) -> Path:
 
 
 def _study(folder: Path, path: Path) -> Path:
-    from vaxtwin.study.sweeps.result import SweepResults
+    from vaxtwin.study.sweeps.result import load_sweep
 
-    return SweepResults.load(folder).report(path)
+    return load_sweep(folder).report(path)
 
 
 def _observed(folder: Path, path: Path) -> Path:

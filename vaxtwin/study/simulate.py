@@ -1,19 +1,17 @@
 """One plan on one model."""
 
-import warnings
 from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from vaxtwin.formats.text import PathLike
 from vaxtwin.machine.memory import require_memory
 from vaxtwin.optimize.checks import check_replicates
 from vaxtwin.scenario.model import Job, Model, Progress, no_progress
-from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.study.models import choose_model
+from vaxtwin.study.models import choose_model, warn_of_what_plans_set_aside
 from vaxtwin.study.runs import DAILY_REPLICATES, Runs, require_daily_memory
 from vaxtwin.study.workers.runner import open_runner
 
@@ -30,7 +28,7 @@ def simulate(
     daily: bool = True,
     workers: int | None = None,
     scheduler: Any = None,
-    out: str | Path | None = None,
+    out: PathLike | bool | None = None,
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> Runs:
@@ -51,12 +49,11 @@ def simulate(
         require_memory(BYTES_A_REPLICATE * count, f"Running {count:,} replicates", "Ask for fewer.")
         if job.daily:
             require_daily_memory(count, scenario.days, len(built.space.groups))
-        for note in set_aside_by_plans(scenario) if shares is not None else ():
-            warnings.warn(note, stacklevel=2)
-
+        if shares is not None:
+            warn_of_what_plans_set_aside(scenario)
         folder = None
-        if out is not None:
-            from vaxtwin.study.folder import Run, results_folder
+        if out:
+            from vaxtwin.study.folder import Run, folder_if_asked
 
             settings = {
                 **chosen.settings,
@@ -64,7 +61,7 @@ def simulate(
                 "replicates": count,
             }
             run = Run("simulate", scenario, settings)
-            folder = stack.enter_context(results_folder(out, run, overwrite=overwrite))
+            folder = stack.enter_context(folder_if_asked(out, run, overwrite=overwrite))
         built = chosen.build(runner, progress)
         (outcome,) = runner(built, [job], partial(progress, "Simulating") if count > 1 else None)
         runs = Runs(scenario, built, job, outcome, workers)

@@ -150,8 +150,8 @@ def rules_section(comparison: ComparisonTables) -> Section:
         for name in names
     ]
     blocks: list[Block] = [
-        "A rule needs no search. Pro rata gives every age the same share; the others fill whole age groups "
-        "in some order until the supply is gone.",
+        "A rule needs no search. Pro rata gives every age the same share, and marginal priority shares doses "
+        "out by what each takes off the spread. The others fill whole age groups in some order.",
         Table(
             pd.DataFrame(losses),
             "How much more each plan gives than the agents’ plan for that objective.",

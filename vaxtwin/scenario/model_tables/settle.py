@@ -9,6 +9,7 @@ from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.vaccines import Vaccine
 
 ALWAYS_READ = ("name", "seed")
+POPULATION_KEYS = ("population", "population_seed", "contact_rates")
 ROLLOUT_KEYS = ("coverage", "delay", "daily_doses", "days", "vaccines")
 
 

@@ -1,5 +1,6 @@
 """The decision aids that a comparison's options ask for, each begun from the agents' best plans."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from vaxtwin.optimize.decisions.trade_off import trade_off
 from vaxtwin.report.names import lead_objective
 from vaxtwin.scenario.model import Progress, Runner
 from vaxtwin.scenario.plan import Plan
+from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.study.comparison.options import CompareOptions
 
 
@@ -32,6 +34,8 @@ def decision_aids(
         "progress": progress,
     }
     searching: dict[str, Any] = work | {"starts": list(best.values())}
+    for note in supplies_past_the_stock(agents, options):
+        warnings.warn(note, stacklevel=1)
     objective, tables = lead_objective(options.objectives), {}
     if options.ranges and agents.space.supply >= 1:
         tables["ranges"] = share_ranges(agents, best, **work).rename(columns={"group": "age_group"})
@@ -48,3 +52,15 @@ def decision_aids(
             columns={"future": "r0"}
         )
     return tables
+
+
+def supplies_past_the_stock(agents: AgentModel, options: CompareOptions) -> list[str]:
+    """The aids change `coverage` alone, so the vaccine's own doses may be what limits them."""
+    people = agents.space.people
+    served = plan_space(agents.scenario.replace(coverage=1), people).supply / people.sum()
+    if served >= (1 if options.contain else max(options.supplies, default=0)):
+        return []
+    return [
+        f"The vaccine's stock and production serve {served:.1%} of people, so no supply that was tried had "
+        "more than that, whatever its label. Leave them out to try larger ones."
+    ]

@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from vaxtwin.report.names import OBJECTIVES
 from vaxtwin.scenario.costs import STUDY_OBJECTIVES
 from vaxtwin.scenario.errors import suggest
-from vaxtwin.scenario.limits import MAX_EFFORT, MAX_GIVEN_PLANS, MAX_R0, MAX_REPLICATES
-from vaxtwin.scenario.value import Number, Share, SharesByAge, Value
+from vaxtwin.scenario.limits import MAX_GIVEN_PLANS
+from vaxtwin.scenario.value import R0, Effort, Number, Replicates, Share, SharesByAge, Value
 
 
 def _known_objectives(given: object) -> object:
@@ -35,10 +35,10 @@ Objectives = Annotated[tuple[str, ...], BeforeValidator(_known_objectives)]
 class CompareOptions(Value):
     objectives: Objectives = STUDY_OBJECTIVES
     """What to search for. Every plan is judged on the study's four as well."""
-    effort: Annotated[float, Field(gt=0, le=MAX_EFFORT), Number] = 1.0
+    effort: Effort = 1.0
     """Multiplies the work of searching and judging."""
     protocol: Literal["default", "study"] = "default"
-    replicates: Annotated[int, Field(ge=1, le=MAX_REPLICATES), Number] | None = None
+    replicates: Replicates | None = None
     """Judge every plan on exactly this many. If not given, each gets what an interval of ±5% needs."""
     plans: Annotated[dict[str, SharesByAge], Field(max_length=MAX_GIVEN_PLANS)] = Field(default={})
     """More plans to judge, by name. One that is over the supply is scaled down to it."""
@@ -56,9 +56,7 @@ class CompareOptions(Value):
     """Find the smallest supply that contains the outbreak with this probability."""
     trade_off: Annotated[Objectives, AfterValidator(_a_pair)] | None = None
     """Two objectives, between whose best plans to search."""
-    r0_values: Annotated[
-        tuple[Annotated[float, Field(gt=0, le=MAX_R0), Number], ...], Field(max_length=100)
-    ] = ()
+    r0_values: Annotated[tuple[R0, ...], Field(max_length=100)] = ()
     """Find the plans that are best on average, and in the worst case, over these values of R0."""
 
     @property

@@ -1,22 +1,20 @@
 """The main job, as users call it."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from vaxtwin.formats.text import PathLike
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Progress, Runner, no_progress
 from vaxtwin.scenario.plan import PlanSpace
-from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.comparison.options import STUDY_OBJECTIVES, CompareOptions
 from vaxtwin.study.comparison.result import COMMAND, Comparison
-from vaxtwin.study.folder import Run, results_folder
-from vaxtwin.study.models import choose_model
+from vaxtwin.study.folder import Run, folder_if_asked
+from vaxtwin.study.models import choose_model, warn_of_what_plans_set_aside
 from vaxtwin.study.workers.runner import open_runner
 
 
@@ -34,7 +32,7 @@ def compare(
     r0_values: Sequence[float] = (),
     workers: int | None = None,
     scheduler: Any = None,
-    out: str | Path | bool | None = None,
+    out: PathLike | bool | None = None,
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> Comparison:
@@ -61,15 +59,11 @@ def compare(
         agents: Any = choose_model("abm", scenario).stand_in
         scenario = agents.scenario
         options = options.replace(plans=_checked_plans(agents.space, {} if plans is None else plans))
-        for note in set_aside_by_plans(scenario):
-            warnings.warn(note, stacklevel=2)
+        warn_of_what_plans_set_aside(scenario)
         settings = options.model_dump(mode="json")
-        folder = None
-        if out is not None and out is not False:
-            run = Run(COMMAND, scenario, settings)
-            folder = stack.enter_context(
-                results_folder(None if out is True else out, run, overwrite=overwrite)
-            )
+        run = Run(COMMAND, scenario, settings)
+        folder = stack.enter_context(folder_if_asked(out, run, overwrite=overwrite))
+        if folder:
             runner = stack.enter_context(resumable(runner, folder))
         tables = run_comparison(agents, options, runner, progress)
         comparison = Comparison(scenario, settings, tables, folder.path if folder else None)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.calibrate.baseline import fit_baseline
+from vaxtwin.calibrate.baseline import fit_baseline, fitted_replicates
 from vaxtwin.calibrate.twin_fit import TwinFit
 from vaxtwin.calibrate.vaccine_aware import fit_vaccine_aware
 from vaxtwin.optimize.judge import Judgement, judge
@@ -22,7 +22,6 @@ from vaxtwin.scenario.value import AGES
 from vaxtwin.study.comparison.aids import decision_aids
 from vaxtwin.study.comparison.options import CompareOptions
 from vaxtwin.study.comparison.tables import Findings, tabulate
-from vaxtwin.study.sweeps.tasks.kept_contacts import fitted_replicates
 
 # A plan's epidemic curves come from the replicates that this work buys, within these bounds.
 CURVE_WORK, FEWEST_CURVES, MOST_CURVES = 6, 10, 400

@@ -19,6 +19,7 @@ from vaxtwin.scenario.model import Array, Job
 from vaxtwin.scenario.next_generation import spectral_radius
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.value import AGE_GROUPS
+from vaxtwin.study.comparison.aids import supplies_past_the_stock
 from vaxtwin.study.comparison.options import CompareOptions
 
 BAND = (0.05, 0.95)
@@ -238,6 +239,7 @@ def _curves(curves: Mapping[str, Array]) -> pd.DataFrame:
 
 def _notes(findings: Findings) -> pd.DataFrame:
     notes = dict.fromkeys(set_aside_by_plans(findings.agents.scenario), "plans")
+    notes |= dict.fromkeys(supplies_past_the_stock(findings.agents, findings.options), "plans")
     for name, plan in findings.options.plans.items():
         if not findings.agents.space.allows(plan):
             notes[f"The plan '{name}' was over the supply, and was scaled down to it."] = "plans"

@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike
 from vaxtwin.formats.cases import Cases, read_cases
 from vaxtwin.formats.text import PathLike
 from vaxtwin.formats.writing import checksum, write_csv
+from vaxtwin.optimize.checks import check_replicates
 from vaxtwin.report.words import aligned
 from vaxtwin.scenario.errors import InputError
 from vaxtwin.scenario.model import Model, Progress, no_progress
-from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.scenario import Scenario, check_scenario
+from vaxtwin.study.models import choose_model
 from vaxtwin.study.simulate import simulate
 
 if TYPE_CHECKING:
@@ -97,7 +99,7 @@ def priorities(
     replicates: int | None = None,
     window: int | None = None,
     workers: int | None = None,
-    out: str | Path | None = None,
+    out: PathLike | bool | None = None,
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> Priorities:
@@ -107,11 +109,10 @@ def priorities(
     susceptibility and infectivity come from the scenario's `sir` table. Counts and stochastic runs are
     averaged over `window` days, by default 7.
     """
-    from vaxtwin.study.folder import REPORT_FILE, Run, results_folder
+    from vaxtwin.study.folder import REPORT_FILE, Run, folder_if_asked
     from vaxtwin.study.priorities import sources
 
-    scenario = getattr(model, "scenario", Scenario()) if scenario is None else scenario
-    if not isinstance(scenario, Scenario):
+    if not isinstance(scenario, Scenario | None):
         raise InputError(f"scenario: should be a Scenario, but is {scenario!r:.80}. Give counts as observed.")
     if window is not None and not (isinstance(window, Integral) and 1 <= window <= LONGEST_WINDOW):
         raise InputError(f"window: should be 1 to {LONGEST_WINDOW} days, but is {window!r:.80}")
@@ -124,18 +125,21 @@ def priorities(
     settings: dict[str, Any] = {"window": window}
     files: list[Any] = []
     if observed is not None:
+        scenario = check_scenario(scenario)
         cases = observed if isinstance(observed, Cases) else read_cases(observed)
         sizes = sources.people_of(cases, people)
         settings |= sources.fingerprint(cases, sizes)
         files = [cases.source, *([people] if isinstance(people, str | os.PathLike) else [])]
     else:
-        model = model or DEFAULT_MODEL
-        settings |= {"model": getattr(model, "name", model), "plan": repr(plan), "replicates": replicates}
+        chosen = choose_model(model or DEFAULT_MODEL, scenario)
+        scenario, model = chosen.scenario, chosen.name if chosen.to_fit else chosen.stand_in
+        shares = None if plan is None else chosen.stand_in.space.check(plan).tolist()
+        settings |= {**chosen.settings, "plan": shares, "replicates": check_replicates(replicates)}
     with ExitStack() as stack:
         run = Run(
             COMMAND, scenario, settings, {str(file): checksum(file) for file in files if Path(file).is_file()}
         )
-        folder = None if out is None else stack.enter_context(results_folder(out, run, overwrite=overwrite))
+        folder = stack.enter_context(folder_if_asked(out, run, overwrite=overwrite))
         if model is None:
             ranked = sources.from_counts(scenario, cases, sizes, window)
         else:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from vaxtwin.calibrate.twin_fit import WEEK
 from vaxtwin.formats.cases import Cases
 from vaxtwin.formats.tables.ages import age_band
 from vaxtwin.formats.tables.read import read_table
@@ -24,8 +25,6 @@ from vaxtwin.scenario.population import population_name
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.study.priorities.rankings import exact_along_run, ranking_tables
 from vaxtwin.study.runs import Runs
-
-WEEK = 7
 
 
 class Ranked(NamedTuple):

@@ -20,29 +20,12 @@ LONGEST_STACK = 100_000  # rows; a longer table stays in its cells' folders
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SweepResults:
-    """What `sweep` gives. `load` reads it from a folder, also from one whose study has not finished."""
+    """What `sweep` and `load_sweep` give."""
 
     folder: Path
     stored: "StudyTables"
     report_name: str
     cell_folders: tuple[str, ...]
-
-    @staticmethod
-    def load(folder: str | Path) -> "SweepResults":
-        from vaxtwin.study.folder import RUN_FILE, read_run
-
-        path = Path(folder).expanduser()
-        record = read_run(path)
-        if record["command"] != "study":
-            raise InputError(
-                f"{folder}: holds the results of {record['command']}. Give the folder of a study."
-            )
-        try:
-            return SweepResults.from_record(path, record)
-        except (KeyError, TypeError, AttributeError):
-            raise InputError(
-                f"{path / RUN_FILE}: is damaged. Run the study again with --overwrite."
-            ) from None
 
     @staticmethod
     def from_record(folder: Path, record: Mapping[str, Any]) -> "SweepResults":
@@ -124,3 +107,17 @@ class SweepResults:
     def _headline(self) -> str:
         count = len(self.stored.cells)
         return f"{self.stored.title}: {count - len(self.failed)} of {count} cells finished, in {self.folder}"
+
+
+def load_sweep(folder: str | Path) -> SweepResults:
+    """The study that a results folder holds, finished or not. Nothing is simulated."""
+    from vaxtwin.study.folder import RUN_FILE, read_run
+
+    path = Path(folder).expanduser()
+    record = read_run(path)
+    if record["command"] != "study":
+        raise InputError(f"{folder}: holds the results of {record['command']}. Give the folder of a study.")
+    try:
+        return SweepResults.from_record(path, record)
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(f"{path / RUN_FILE}: is damaged. Run the study again with --overwrite.") from None

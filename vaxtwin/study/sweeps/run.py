@@ -41,7 +41,7 @@ def sweep(
     end, by default under `results`, and the same call goes on from where an earlier one stopped. A cell that
     fails gives a warning and is listed in the result's `failed`.
     """
-    from vaxtwin.study.folder import Run, claim_folder, holds
+    from vaxtwin.study.folder import REPORT_FILE, Run, claim_folder, holds
     from vaxtwin.study.sweeps.cell import is_stored
     from vaxtwin.study.sweeps.study_file import read_study
 
@@ -79,7 +79,7 @@ def sweep(
         results.write_tables(folder.draft)
         folder.publish()
         # The tables are safe before the report is drawn.
-        results.report(folder.draft / "report.html")
+        results.report(folder.draft / REPORT_FILE)
         folder.publish(keep=True)
     return results
 

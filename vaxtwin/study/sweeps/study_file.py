@@ -181,6 +181,8 @@ class _Reader:
 
     def _scenario(self, table: Mapping[str, Any], point: Mapping[Keys, Any]) -> Scenario:
         varied = {keys[0] for keys in point}
+        if "beta" in varied:  # A change to R0 would set it aside.
+            varied.add("r0")
         # A change to one field of a table must survive a sweep over another of its fields.
         nested = {key: value for key, value in self.changes.items() if isinstance(value, dict)}
         changes = {key: value for key, value in self.changes.items() if key not in varied}

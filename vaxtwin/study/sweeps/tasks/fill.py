@@ -6,17 +6,16 @@ import pandas as pd
 from pydantic import Field
 
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.calibrate.baseline import fit_baseline
+from vaxtwin.calibrate.baseline import fit_baseline, fitted_replicates
 from vaxtwin.optimize.coordinates import fill
 from vaxtwin.optimize.judge import judge
 from vaxtwin.populations.load import load_population
-from vaxtwin.scenario.limits import MAX_EFFORT, MAX_REPLICATES
 from vaxtwin.scenario.model import Progress, Runner
 from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.value import AGE_GROUPS, Number, Share
+from vaxtwin.scenario.value import AGE_GROUPS, Effort, Replicates, Share
 from vaxtwin.study.sweeps.tasks.base import Task
-from vaxtwin.study.sweeps.tasks.kept_contacts import KeptContacts, fitted_replicates
+from vaxtwin.study.sweeps.tasks.kept_contacts import KeptContacts
 
 AgeGroup = Literal["0-4", "5-18", "19-29", "30-64", "65+"]
 
@@ -27,8 +26,8 @@ class FillTask(Task, KeptContacts):
     order: Annotated[tuple[AgeGroup, ...], Field(min_length=1)] = ("5-18", "0-4", "19-29")
     """Each age is vaccinated in full before the next gets a dose."""
     coverages: Annotated[tuple[Share, ...], Field(min_length=1, max_length=101)] = (0, 0.1, 0.2, 0.3, 0.4)
-    effort: Annotated[float, Field(gt=0, le=MAX_EFFORT), Number] = 1.0
-    replicates: Annotated[int, Field(ge=1, le=MAX_REPLICATES), Number] = 30
+    effort: Effort = 1.0
+    replicates: Replicates = 30
 
     def check(self, scenario: Scenario) -> None:
         load_population(scenario.replace(population_seed=0))

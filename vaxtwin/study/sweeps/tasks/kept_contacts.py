@@ -1,27 +1,15 @@
 """The option of Dalgıç et al.'s sweep: contacts fitted at one R0, and kept at every other."""
 
-from typing import Annotated
-
-from pydantic import Field
-
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.calibrate.baseline import REPLICATES, fit_baseline
+from vaxtwin.calibrate.baseline import fit_baseline, fitted_replicates
 from vaxtwin.calibrate.twin_fit import TwinFit
-from vaxtwin.scenario.limits import MAX_R0
 from vaxtwin.scenario.model import Progress, Runner
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.value import Number, Value
-
-FEWEST_FITTED = 10
-
-
-def fitted_replicates(effort: float) -> int:
-    """The agents' replicates that a baseline fit rests on."""
-    return max(round(REPLICATES * min(effort, 1)), FEWEST_FITTED)
+from vaxtwin.scenario.value import R0, Value
 
 
 class KeptContacts(Value):
-    contacts_at: Annotated[float, Field(gt=0, le=MAX_R0), Number] | None = None
+    contacts_at: R0 | None = None
     """Fit the baseline twin's contacts at this R0. If not given, each cell fits everything at its own."""
 
     def fit_contacts(

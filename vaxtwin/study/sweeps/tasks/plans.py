@@ -12,16 +12,15 @@ from vaxtwin.optimize.checks import check_objectives
 from vaxtwin.optimize.planners import find_plans, planner_for
 from vaxtwin.optimize.rules import allocate
 from vaxtwin.report.figure_spec import FigureSpec
+from vaxtwin.report.names import NO_VACCINE
 from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.limits import MAX_REPLICATES
 from vaxtwin.scenario.model import Explained, Job, Model, Outcome, Progress, Runner, derive_seed
 from vaxtwin.scenario.plan import Plan
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.value import Day, Number, Value
+from vaxtwin.scenario.value import Day, Effort, Number, Value
 from vaxtwin.study.models import build_model, check_model_name
 from vaxtwin.study.sweeps.tasks.base import Task
-
-NO_VACCINE = "none"
 
 
 @contextmanager
@@ -50,7 +49,7 @@ class PlansTask(Task, Illustrated):
     """Planners by name, and `none` for no vaccine."""
     objective: str | None = None
     """What the searches minimise; by default the model's first."""
-    effort: Annotated[float, Field(gt=0, le=1000), Number] = 1.0
+    effort: Effort = 1.0
     replicates: Annotated[int, Field(ge=2, le=MAX_REPLICATES), Number] = 100
     """On which a stochastic model's plans are judged."""
     daily: Day = 0
