@@ -13,6 +13,8 @@ import textwrap
 
 import pytest
 
+import vaxtwin as vt
+from docs.write_api import PAGE, listed_names, page_with_api
 from tests.support import ENVIRONMENT, PATIENCE, ROOT, VAXTWIN
 
 BLOCK = re.compile(
@@ -75,3 +77,26 @@ def test_a_broken_example_fails_unless_it_is_marked(block, error, tmp_path):
     page.write_text(f"Text.\n\n```text\nother\n```\n\n{block}\n")
     with pytest.raises(error):
         follow(page, tmp_path)
+
+
+def test_the_api_reference_is_up_to_date():
+    assert sorted(listed_names()) == sorted(vt.__all__), "List every public name in docs/write_api.py"
+    assert PAGE.read_text(encoding="utf-8") == page_with_api(), "Run: python -m docs.write_api"
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_link_leads_somewhere():
+    dead = []
+    for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
+        for link in re.findall(
+            r"\]\((?!https?:)([^)\s]+)\)", BLOCK.sub("", page.read_text(encoding="utf-8"))
+        ):
+            file, _, anchor = link.partition("#")
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                dead.append(f"{page.name}: {link}")
+    assert not dead

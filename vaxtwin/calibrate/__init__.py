@@ -1,1 +1,1 @@
-"""Fit the twin to the agents, or a model to observed cases."""
+"""Fits: a twin's parameters from the agents, and R0 from case counts."""

@@ -80,9 +80,13 @@ class ContactRates(Value):
     """Chance of infection for one pair in one epoch, at infectiousness 1. Ages are the susceptible's."""
 
     household_from_child: SharesByAge = (0.8, 0.8, 0.37, 0.37, 0.37)
+    """At home, from someone under 19."""
     household_from_adult: SharesByAge = (0.25, 0.25, 0.37, 0.37, 0.37)
+    """At home, from anyone older."""
     cluster_from_child: SharesByAge = (0.08, 0.08, 0.037, 0.037, 0.037)
+    """In a cluster of four households, from someone under 19."""
     cluster_from_adult: SharesByAge = (0.025, 0.025, 0.037, 0.037, 0.037)
+    """In such a cluster, from anyone older."""
     neighborhood: SharesByAge = (4.35e-5, 1.305e-4, 3.48e-4, 3.48e-4, 6.96e-4)
     community: SharesByAge = (1.09e-5, 3.26e-5, 8.7e-5, 8.7e-5, 1.74e-4)
     work: Share = 0.05

@@ -54,12 +54,14 @@ class Quarantine(Value):
     compliance: Share
     """Share of housemates that do so."""
     days: Day = 7
+    """How long they stay there."""
 
 
 class SchoolClosure(Value):
     """Schools and daycares close once, for some days. Playgroups stay open."""
 
     days: Day
+    """How long they stay closed."""
     where: Literal["everywhere", "by-tract-and-age"] = "everywhere"
     """`by-tract-and-age` closes one kind of school in a tract once one of its pupils is ascertained."""
 
@@ -68,6 +70,7 @@ class SchoolOpening(Value):
     """Schools and daycares are closed until a day."""
 
     day: Day
+    """The day on which they open."""
     state: Count | None = None
     """The state code that this holds for. Without one it holds wherever no other opening does."""
 

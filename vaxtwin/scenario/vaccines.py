@@ -13,7 +13,7 @@ from vaxtwin.scenario.value import ByAge, Count, Day, Number, Share, SharesByAge
 BoostedGroup = Literal["0-4", "5-18", "19-29", "30-64", "65+", "elementary", "middle", "high"]
 Rank = Annotated[int, Field(ge=0, le=255), Number]
 
-# For the groups that need a second dose of a one-dose vaccine.
+# For a vaccine's `boosted_groups`.
 EXTRA_DOSE_DAY = 21
 PROTECTION_WITHOUT_EXTRA_DOSE = 0.7
 
@@ -45,7 +45,7 @@ class Vaccine(Value):
     boost_day: Day = 0
     """Days until a second dose is due, where the build-up waits for it; 0 for a one-dose vaccine."""
     boosted_groups: tuple[BoostedGroup, ...] = ()
-    """Ages and schools that need a second dose of a one-dose vaccine on day 21, and reach 0.7 without it."""
+    """Ages and schools in which a one-dose vaccine gives only 0.7 of its effect until a boost on day 21."""
     barred_by_age: SharesByAge = (0, 0, 0, 0, 0)
     """Share of each age group that may not have this vaccine."""
     barred_infants: Share = 0

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FoundPlan:
-    """What `find_plan` gives."""
+    """What `find_plan` gives: a plan, and its value."""
 
     model: Model
     method: str

@@ -35,7 +35,7 @@ MOST = 0.9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ObservedFit:
-    """R0, the start and the reporting share that fit observed counts. Each is an `Estimate`."""
+    """The fitted R0, start and reporting share. Each has `value`, `low`, `high`, `identified`."""
 
     scenario: Scenario
     """The scenario with the fitted R0. Its day 0 is the start."""

@@ -30,7 +30,7 @@ BYTES_TO_SUMMARISE, BYTES_TO_LIST = 100, 400  # a person
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PopulationSummary:
-    """What `describe_population` gives."""
+    """What `describe_population` gives: tables of the people, their groups and their contacts."""
 
     scenario: Scenario
     comparison: "pd.DataFrame"

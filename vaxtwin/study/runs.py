@@ -37,7 +37,7 @@ def require_daily_memory(replicates: int, days: int, groups: int) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Runs:
-    """What `simulate` gives."""
+    """What `simulate` gives: the replicates of one plan."""
 
     scenario: Scenario
     model: Model

@@ -27,7 +27,9 @@ class Districts(ModelTable):
     """The `districts` model. Defaults are Hong Kong in 2009, from Yu et al. 2016, unless marked as ours."""
 
     names: Labels = ("Hong Kong Island", "Kowloon", "New Territories")
+    """The districts."""
     ages: Labels = ("5-14", "15-24", "25-44", "45-64", "65+")
+    """The age bands."""
     people: Matrix | FileName = (
         (146_800, 146_800, 418_700, 393_200, 171_100),
         (240_400, 246_500, 632_300, 593_900, 307_100),
@@ -43,18 +45,23 @@ class Districts(ModelTable):
     infection_rate: Amounts = (0.434, 0.158, 0.118, 0.046, 0.046)
     """How susceptible each age is. R0 sets the common factor."""
     incubation_rate: Rate = 0.25
+    """Onsets a day for each exposed person."""
     recovery_rate: Rate = 0.334
+    """Recoveries a day for each infectious person."""
     mass_action: bool = False
     """Leave out the paper's second factor S/P in the risk of infection."""
     susceptible_only: bool = True
     """Give doses to susceptible people only, not to anyone."""
     segregation: bool = False
+    """Take some of the infected out of contact, and treat them."""
     segregated_exposed: Share = 0.06
     """With segregation: the share of exposed people who are segregated before they infect anyone."""
     segregated_infectious: Share = 0.03
     """With segregation: the share of infectious people who end in treatment."""
     treatment_rate: Rate = 0.7
+    """Treatments a day for each segregated person."""
     first_cases: Annotated[float, Field(gt=0), Number] = 1.0
+    """Infectious people on day 0."""
     first_district: str | None = None
     """Where the first cases live; by default in the last district."""
     first_age: str | None = None

@@ -21,9 +21,11 @@ class Network(ModelTable):
     graph: FileName | None = None
     """The path of an edge list or a GraphML file. Without one, a graph is drawn from `population_seed`."""
     nodes: Annotated[int, Field(ge=4, le=MAX_NODES), Number] = 10_000
+    """People in the generated graph."""
     exponent: Annotated[float, Field(ge=0, le=10), Number] = 2.5
     """The chance of degree k falls as k to the minus this."""
     min_degree: Degree = 2
+    """The fewest links of one of them."""
     max_degree: Degree | None = None
     """By default the square root of `nodes`, which keeps degrees uncorrelated."""
     assortativity: Annotated[float, Field(gt=-1, lt=1), Number] | None = None
@@ -33,11 +35,13 @@ class Network(ModelTable):
     transmission_rate: Rate | None = None
     """Infections a day along one link: 0.03, unless this or R0 is given."""
     recovery_rate: Rate = 0.1
+    """Recoveries a day for each infected person."""
     birth_rate: Rate = 0.01
     """Births a day for each person, and as many deaths."""
     efficacy: Share = 1.0
+    """How much less susceptible the vaccinated are."""
     treatment_cost: Annotated[Amount, Field(le=1e12)] = 10.0
-    """The cost of treatment, relative to that of vaccination."""
+    """What one infected node costs, where the unit is vaccination's cost."""
     first_share: Annotated[float, Field(gt=0, le=1), Number] = 0.001
     """Share infected on day 0. The daily series depend on it; the endemic state does not."""
 

@@ -18,7 +18,7 @@ class Ode(ModelTable):
     rows: Rows | None = None
     """Whose ages a file's rows are. If not given: the person's."""
     weights: BySetting | None = None
-    """A factor for each setting's matrix. If not given: all 1."""
+    """Factors on the matrices. If not given: all 1."""
     calibrated: bool = True
     """If false, nothing is fitted: the contacts are scaled to the scenario's R0."""
 

@@ -53,12 +53,12 @@ class Sir(ModelTable):
     """Whose ages a matrix's rows are. If not given: the person's, with a warning if it looks otherwise."""
     ages: Labels | None = None
     """Age bands to regroup the contacts to, such as ["0-19", "20-64", "65+"]."""
-    people: Annotated[float, Field(ge=1, le=1e10), Number] | None = None
+    people: Annotated[float, Field(ge=1, le=10**10), Number] | None = None
     """Scales the population to this many people."""
     equal_totals: bool = True
     """Give every setting the same number of contacts before weighting."""
     weights: BySetting | None = None
-    """A factor for each setting. If not given: 0.31, 0.24, 0.16, 0.29 with equal totals, else all 1."""
+    """Factors on the contacts. If not given: 0.31, 0.24, 0.16, 0.29 with equal totals, else all 1."""
     susceptibility: Amounts | None = None
     """For each of the model's ages. If not given: 2.6 under 20, and 1 from there."""
     infectivity: Amounts | None = None

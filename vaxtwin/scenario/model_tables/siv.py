@@ -31,7 +31,9 @@ class Siv(ModelTable):
     """The `siv` model. Defaults are the United Kingdom of 2007, from Xia's Tables 1 to 3."""
 
     ages: Labels = ("0-4", "5-14", "15-24", "25-44", "45-64", "65+")
+    """The age bands."""
     people: Amounts = (3_446_000, 7_380_000, 7_841_000, 17_156_000, 14_738_000, 9_699_000)
+    """People of each age."""
     infection_rate: Shares = (0.213, 0.420, 0.206, 0.206, 0.15, 0.313)
     """Chance a day of infection if every contact is infected. A given R0 scales all by one factor."""
     recovery_rate: Shares = (0.143,) * 6
