@@ -59,7 +59,7 @@ def test_tests_and_the_chance_of_an_outbreak(outbreak):
     judged = judge(outbreak(noise=0.2), {**PLANS, "same": PLANS["good"]}, replicates=50)
     tests = judged.tests([("none", "good", "deaths"), ("same", "good", "deaths")])
     assert tests.p_holm.tolist() == [2 * tests.p[0], 1]
-    assert tests.p[0] < 1e-9 < tests.low[0]
+    assert tests.p[0] < 1e-9 < tests.difference_low[0]
     assert judged.outbreak_chance("none").value == 1
     assert judged.outbreak_chance("good") == pytest.approx((0, 0, 0.0711), abs=1e-4)
 

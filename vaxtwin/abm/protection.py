@@ -57,8 +57,8 @@ def prior_susceptibility(rules: Record, now: Record, person: int, age: int) -> f
 def doses_of(rules: Record, now: Record, protections: Protections, person: int, age: int) -> Doses:
     """A plan's doses, those to come included, or those that the campaign has given so far.
 
-    Under a plan, each age stands in one keyed order and doses go down it. So the count is exact, a larger
-    share contains a smaller one, and nobody is looked at who is not met.
+    Under a plan, each age stands in one keyed order and doses go down it. Raising a share only adds people,
+    no dose is lost to chance, and nobody is looked at who is not met.
     """
     plan = protections.plan
     if plan.ages.size:

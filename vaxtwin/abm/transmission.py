@@ -1,4 +1,4 @@
-"""Settling an epoch's candidate contacts, from the state of both people at that moment."""
+"""Which of an epoch's contacts infect, given where the two people are and what protects them."""
 
 from typing import Any
 

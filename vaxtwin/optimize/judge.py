@@ -72,7 +72,7 @@ class Judgement:
             for name in self.objectives
         ]
         return pd.DataFrame(
-            rows, columns=["plan", "objective", "value", "low", "high", "replicates", "capped"]
+            rows, columns=["plan", "objective", "value", "ci95_low", "ci95_high", "replicates", "capped"]
         )
 
     def tests(self, pairs: Iterable[tuple[Any, Any, str]]) -> "pd.DataFrame":
@@ -80,7 +80,10 @@ class Judgement:
         import pandas as pd
 
         rows = [(*pair, *self.difference(*pair)) for pair in pairs]
-        table = pd.DataFrame(rows, columns=["plan", "other", "objective", "difference", "low", "high", "p"])
+        table = pd.DataFrame(
+            rows,
+            columns=["plan", "other", "objective", "difference", "difference_low", "difference_high", "p"],
+        )
         return table.assign(p_holm=holm(list(table["p"])))
 
     def __repr__(self) -> str:

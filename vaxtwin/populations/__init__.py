@@ -1,1 +1,1 @@
-"""From census tables to people and groups; contact matrices; networks."""
+"""Who there is and who meets whom: agents, contact matrices and networks."""

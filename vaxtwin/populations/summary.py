@@ -12,6 +12,7 @@ from vaxtwin.populations.layout import (
     HIGH_SCHOOL,
     MIDDLE_SCHOOL,
     NEIGHBORHOODS,
+    NO_PLACE,
     NO_ROLE,
     PLAYGROUP,
     ROLES,
@@ -102,7 +103,7 @@ def areas_table(census: Census, population: Population) -> pd.DataFrame:
 
 
 def people_table(census: Census, population: Population) -> pd.DataFrame:
-    """One row a person. People, households, communities and places are numbered from 0; no place is -1."""
+    """One row a person. People, households and communities are numbered from 0, and places from 1."""
     records, names = population.people.records, _names(census)
     home, day = records["home_neighborhood"], records["day_neighborhood"]
     return pd.DataFrame(
@@ -115,7 +116,7 @@ def people_table(census: Census, population: Population) -> pd.DataFrame:
             "day_area": pd.Categorical.from_codes(_tracts(population, day), names),
             "day_community": day // NEIGHBORHOODS,
             "place_kind": pd.Categorical.from_codes(NAME_OF_ROLE[population.roles], [*ROLE_NAMES.values()]),
-            "place": records["place"] - 1,
+            "place": pd.arrays.IntegerArray(records["place"].copy(), records["place"] == NO_PLACE),
         }
     )
 

@@ -1,4 +1,4 @@
-"""The protocol that holds the product together: any model, any planner."""
+"""All that a planner may know of a model."""
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence

@@ -52,5 +52,5 @@ class Illness:
         return (self.withdrawal < day) & (day <= self.recovery)
 
     def known_cases(self, evening: int) -> Array:
-        """Current cases who are ascertained, or will be by the next evening."""
+        """Those with symptoms whose illness is known by tomorrow evening."""
         return (self.onset <= evening) & (evening < self.recovery) & (self.ascertained <= evening + 1)

@@ -81,7 +81,8 @@ class _Blend:
 
 
 def value_columns(judgement: Judgement, label: Hashable, objective: str) -> dict[str, float]:
-    return {**judgement.estimate(label, objective)._asdict(), "replicates": judgement.replicates(label)}
+    value, low, high = judgement.estimate(label, objective)
+    return {"value": value, "ci95_low": low, "ci95_high": high, "replicates": judgement.replicates(label)}
 
 
 def outbreak_columns(judgement: Judgement, label: Hashable) -> dict[str, float]:

@@ -42,8 +42,8 @@ def robust_plans(
 
     A plan's regret in a future is its value there, minus that of the best plan for one who knew the future.
     Each future has a row for the `criterion` mean, regret and foresight. Columns: criterion, future,
-    objective, value, low, high, replicates, regret, regret_low, regret_high, outbreak_chance, outbreak_low,
-    outbreak_high and share_GROUP.
+    objective, value, ci95_low, ci95_high, replicates, regret, regret_low, regret_high, outbreak_chance,
+    outbreak_low, outbreak_high and share_GROUP.
     """
     import pandas as pd
 

@@ -38,8 +38,8 @@ def supply_curve(
     """The best value at each supply. `model_at` gives the model whose supply covers a share of people.
 
     On a stochastic model each search is a short one, from the neighbouring supply's plan and from `starts`.
-    Columns: coverage, objective, value, low, high, replicates, outbreak_chance, outbreak_low, outbreak_high,
-    and share_GROUP.
+    Columns: coverage, objective, value, ci95_low, ci95_high, replicates, outbreak_chance, outbreak_low,
+    outbreak_high, and share_GROUP.
     """
     import pandas as pd
 

@@ -48,8 +48,8 @@ def trade_off(
 
     They are the best plans for weighted sums of the two, and mixtures of neighbours, which reach the parts of
     the front that no weighted sum does. Give the two best plans as `starts` if you have them. A plan is
-    `efficient` if no other is better at both. Columns: point, efficient, objective, value, low, high,
-    replicates and share_GROUP. Points are numbered by their value on `first`.
+    `efficient` if no other is better at both. Columns: point, efficient, objective, value, ci95_low,
+    ci95_high, replicates and share_GROUP. Points are numbered by their value on `first`.
     """
     import pandas as pd
 

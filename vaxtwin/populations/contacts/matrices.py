@@ -61,7 +61,7 @@ class ContactMatrices:
         """One row for each setting, age group and contact's age group, with the contacts of one person."""
         import pandas as pd
 
-        levels = {"setting": self.settings, "age_group": self.groups, "contact_age_group": self.groups}
+        levels = {"setting": self.settings, "age_group": self.groups, "with_age_group": self.groups}
         index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
         return pd.DataFrame({"contacts": self.per_person.ravel()}, index).reset_index()
 

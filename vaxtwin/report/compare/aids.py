@@ -106,7 +106,7 @@ def _points(
 
 
 def _value_cell(row: pd.Series) -> Cell:
-    return Cell(amount(row.objective, row.value), interval(row.objective, row.low, row.high))
+    return Cell(amount(row.objective, row.value), interval(row.objective, row.ci95_low, row.ci95_high))
 
 
 def _supply(comparison: ComparisonTables) -> list[Block]:
@@ -119,8 +119,8 @@ def _supply(comparison: ComparisonTables) -> list[Block]:
         figures.panel(title, x, axis_label(objective)),
         figures.panel("Chance of a large outbreak", x),
     )
-    low = curve["low"].clip(lower=curve["value"] / 10)
-    figures.band(value, curve["coverage"], curve["value"], low, curve["high"], marker="o")
+    low = curve["ci95_low"].clip(lower=curve["value"] / 10)
+    figures.band(value, curve["coverage"], curve["value"], low, curve["ci95_high"], marker="o")
     figures.log_if_wide(value.yaxis)
     columns = (curve[name] for name in ("coverage", "outbreak_chance", "outbreak_low", "outbreak_high"))
     figures.band(chance, *columns, marker="o")

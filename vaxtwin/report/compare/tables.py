@@ -28,10 +28,20 @@ COLUMNS = {
     "twin_checks": ["model", *SHARES, "held_out", "replicates", "objective", "agents", "twin", "error"],
     "curves": ["plan", "day", "mean", "low", "high", "replicates"],
     "ranges": ["objective", "age_group", "best", "low", "high"],
-    "supply": ["coverage", "objective", "value", "low", "high", *OUTBREAK, *SHARES],
+    "supply": ["coverage", "objective", "value", "ci95_low", "ci95_high", *OUTBREAK, *SHARES],
     "containment": ["coverage", "smallest", *OUTBREAK, *SHARES],
-    "trade_off": ["point", "efficient", "objective", "value", "low", "high", *SHARES],
-    "uncertain_r0": ["criterion", "r0", "objective", "value", "low", "high", "regret", *OUTBREAK, *SHARES],
+    "trade_off": ["point", "efficient", "objective", "value", "ci95_low", "ci95_high", *SHARES],
+    "uncertain_r0": [
+        "criterion",
+        "r0",
+        "objective",
+        "value",
+        "ci95_low",
+        "ci95_high",
+        "regret",
+        *OUTBREAK,
+        *SHARES,
+    ],
     "notes": ["about", "note"],
 }
 """What the report reads. A later release may add tables and columns, but its report must do without them."""
