@@ -15,8 +15,10 @@ from vaxtwin.abm.model import AgentModel
 from vaxtwin.cli import COMMANDS, main, progress
 from vaxtwin.formats.scenario_file import load_scenario
 from vaxtwin.study.models import MODELS
+from vaxtwin.study.sweeps.study_file import read_study
 
 VILLAGE = ["--population", "village"]
+CONFIGURATION = "datafile village\nR0 2\nseedinfected 10\nisolation 0.2\n"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
 
@@ -53,6 +55,7 @@ def refusal(capsys, tmp_path):
         ("--population vilage", "Did you mean 'village'?"),
         ("--populaton town", "--population"),
         ("--coverage half", "0.3 or 30%"),
+        ("--population fit/scenario.toml", "is a scenario"),
         ("missing.toml", "missing.toml"),
     ],
 )
@@ -117,8 +120,32 @@ def test_flags_outrank_the_file_and_json_stands_alone(tmp_path, capsys):
     assert [path.name for path in tmp_path.iterdir()] == ["s.toml"]
 
 
-def test_a_table_in_place_of_the_scenario_is_told_its_flag(refusal):
-    assert "counts with --observed" in refusal("calibrate", str(ROOT / "examples/cases.csv"))
+@pytest.mark.parametrize(
+    ("given", "flag"), [("cases.csv", "--observed"), ("twin.json", "--twin"), ("town", "--population town")]
+)
+def test_other_things_in_place_of_the_scenario_are_told_their_flag(refusal, given, flag):
+    assert flag in refusal("calibrate", given)
+
+
+def test_priorities_of_a_configuration_come_from_the_agents(tmp_path, capsys):
+    (tmp_path / "config").write_text(CONFIGURATION)
+    assert main(["priorities", "config", "--replicates", "2", "--json"]) == 0
+    assert "the abm model" in json.loads(capsys.readouterr().out)["source"]
+
+
+@pytest.mark.parametrize("arguments", ["config", "paper --scenario config"])
+def test_a_configuration_is_the_scenario_of_the_papers_sweep(tmp_path, monkeypatch, arguments):
+    studies = []
+
+    def read_only(name, changes, options, **_):
+        studies.append(read_study(name, changes, options))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("vaxtwin.study.sweeps.run.sweep", read_only)
+    (tmp_path / "config").write_text(CONFIGURATION)
+    main(["study", *arguments.split()])
+    assert studies[0].scenario == load_scenario("config")
+    assert {cell.scenario.r0 for cell in studies[0].cells} == {1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.4}
 
 
 def test_flags_that_have_no_effect_say_so(capsys):
@@ -150,7 +177,7 @@ def test_shared_flags_reach_the_scenario_that_is_written(command, tmp_path):
 
 
 def test_a_configuration_named_txt_is_no_table_of_areas(tmp_path, capsys):
-    (tmp_path / "config.txt").write_text("datafile village\nR0 2\nseedinfected 5\n")
+    (tmp_path / "config.txt").write_text(CONFIGURATION)
     assert main(["population", "config.txt"]) == 0
     assert capsys.readouterr().out.startswith("village: ")
 

@@ -88,8 +88,11 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing
 
 def scenario_from(file: Path | None, **flags: Any) -> "Scenario":
     """The file's scenario, or the base case, changed by the flags that were given. Keys are its fields."""
+    from vaxtwin.scenario.population import BUILT_IN
     from vaxtwin.scenario.scenario import Scenario
 
+    if file is not None and str(file).partition(":")[0] in BUILT_IN and not file.exists():
+        raise InputError(f"{file}: is a population, not a scenario. Write --population {file}")
     if file is None:
         return with_flags(Scenario(), **flags)
     from vaxtwin.formats.scenario_file import load_scenario
@@ -116,6 +119,8 @@ def scenario_and_model(
 
 def with_flags(scenario: "Scenario", **flags: Any) -> "Scenario":
     given = {name: value for name, value in flags.items() if value is not None}
+    if given.get("population", "").lower().endswith(".toml"):
+        raise InputError(f"--population: {given['population']} is a scenario. Give it without the flag.")
     if "r0" in given:
         given.setdefault("beta", None)  # A file's beta would silently outrank the flag.
     try:

@@ -22,7 +22,10 @@ Observed = Annotated[
 People = Annotated[
     str | None, Option("--people", metavar="FILE|NUMBERS", help="The people behind the counts, by age.")
 ]
-Model = Annotated[str | None, Option("--model", metavar="NAME", help="The model to run; sir if not given.")]
+Model = Annotated[
+    str | None,
+    Option("--model", metavar="NAME", help="The model to run: sir, or abm if the scenario needs it."),
+]
 Contacts = Annotated[
     str | None,
     Option("--contacts", metavar="DIR|FILE", help="Contact matrices in place of the population's."),

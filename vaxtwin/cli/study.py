@@ -1,5 +1,6 @@
 """`vaxtwin study`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,6 +11,10 @@ from vaxtwin.cli.progress import show_progress
 
 StudyName = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or paper for that of Dalgic et al. 2017.")
+]
+BaseScenario = Annotated[
+    Path | None,
+    typer.Option("--scenario", metavar="FILE", help="A scenario whose keys outrank the study's own."),
 ]
 Effort = Annotated[
     float | None, typer.Option("--effort", metavar="FACTOR", help="Multiplies the work spent on each cell.")
@@ -22,6 +27,7 @@ ContactsAt = Annotated[
 
 def study(
     name: StudyName = "paper",
+    scenario: BaseScenario = None,
     population: flags.Population = None,
     r0: flags.R0 = None,
     coverage: flags.Coverage = None,
@@ -39,17 +45,20 @@ def study(
     """Run a sweep of comparisons, and report on it.
 
     Flags change the base scenario. After a break, the same command goes on from where it stopped.
+    A FluTE configuration in place of STUDY is the scenario of the paper's sweep.
     """
     from vaxtwin.study.sweeps.run import sweep
 
+    if scenario is None and _is_configuration(Path(name).expanduser()):
+        name, scenario = "paper", Path(name)
     changed = flags.scenario_from(
-        None, population=population, r0=r0, coverage=coverage, delay=delay, seed=seed
+        scenario, population=population, r0=r0, coverage=coverage, delay=delay, seed=seed
     )
     options = {"replicates": replicates, "effort": effort, "contacts_at": contacts_at}
     with show_progress() as progress:
         results = sweep(
             name,
-            changes=changed.model_dump(exclude_unset=True),
+            changes=changed.model_dump(mode="json", exclude_unset=True),
             options={key: value for key, value in options.items() if value is not None},
             out=out,
             overwrite=overwrite,
@@ -65,3 +74,11 @@ def study(
     if results.failed:
         tell(f"Error: {len(results.failed)} cells failed. The same command tries those again.")
         raise typer.Exit(1)
+
+
+def _is_configuration(file: Path) -> bool:
+    from vaxtwin.formats.scenario_file import is_flute_config
+    from vaxtwin.formats.text import read_text
+    from vaxtwin.scenario.limits import MAX_SETTINGS_BYTES
+
+    return file.is_file() and is_flute_config(file, read_text(file, limit=MAX_SETTINGS_BYTES))

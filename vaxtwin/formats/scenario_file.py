@@ -28,6 +28,8 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 def load_scenario(path: PathLike) -> Scenario:
     """Read a TOML scenario or a FluTE configuration. Paths in it start from the file's own folder."""
+    if Path(path).suffix.casefold() == ".json":
+        raise InputError(f"{path}: a scenario is TOML, as `vaxtwin init` writes. Give a twin with --twin.")
     if Path(path).suffix.casefold() in TABLE_SUFFIXES:
         raise InputError(
             f"{path}: is a table, not a scenario. Give areas with --population, and counts with --observed."
@@ -35,7 +37,7 @@ def load_scenario(path: PathLike) -> Scenario:
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
     if not text.strip():
         raise InputError(f"{path}: is empty. Check that it was saved, or leave it out for the base case.")
-    if _is_flute_config(Path(path), text):
+    if is_flute_config(Path(path), text):
         from vaxtwin.formats.flute.config import read_flute_config
 
         return read_flute_config(Path(path)).scenario
@@ -165,7 +167,7 @@ def _is_built_in(name: str) -> bool:
     return name.partition(":")[0] in BUILT_IN
 
 
-def _is_flute_config(path: Path, text: str) -> bool:
+def is_flute_config(path: Path, text: str) -> bool:
     """By its lines, not by whether it parses: TOML with a slip in it should get TOML's error."""
     toml = re.findall(r"""(?m)^[^\S\n]*(?:\[|[\w."'-]+[^\S\n]*=)""", text)
     flute = re.findall(r"(?m)^[^\S\n]*[A-Za-z]\w*[^\S\n]+[^=\s]", text)

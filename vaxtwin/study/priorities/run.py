@@ -15,10 +15,10 @@ from vaxtwin.formats.text import PathLike
 from vaxtwin.formats.writing import checksum, write_csv
 from vaxtwin.optimize.checks import check_replicates
 from vaxtwin.report.words import aligned
-from vaxtwin.scenario.errors import InputError
+from vaxtwin.scenario.errors import FieldError, InputError
 from vaxtwin.scenario.model import Model, Progress, no_progress
 from vaxtwin.scenario.scenario import Scenario, check_scenario
-from vaxtwin.study.models import choose_model
+from vaxtwin.study.models import Chosen, choose_model
 from vaxtwin.study.simulate import simulate
 
 if TYPE_CHECKING:
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 COMMAND = "priorities"
 TABLES = ("cases", "ages", "settings", "both")
-DEFAULT_MODEL = "sir"
 LONGEST_WINDOW = 365
 
 
@@ -131,7 +130,7 @@ def priorities(
         settings |= sources.fingerprint(cases, sizes)
         files = [cases.source, *([people] if isinstance(people, str | os.PathLike) else [])]
     else:
-        chosen = choose_model(model or DEFAULT_MODEL, scenario)
+        chosen = choose_model(model, scenario) if model else _default_model(scenario)
         scenario, model = chosen.scenario, chosen.name if chosen.to_fit else chosen.stand_in
         shares = None if plan is None else chosen.stand_in.space.check(plan).tolist()
         settings |= {**chosen.settings, "plan": shares, "replicates": check_replicates(replicates)}
@@ -152,3 +151,13 @@ def priorities(
             result.report(folder.draft / REPORT_FILE)
             folder.details["summary"] = result.summary()
     return result
+
+
+def _default_model(scenario: Scenario) -> Chosen:
+    """`sir`, or the agents for a scenario with keys that only they have, as a FluTE configuration does."""
+    try:
+        return choose_model("sir", scenario)
+    except FieldError as error:
+        if error.path[:1] == ("sir",):
+            raise
+        return choose_model("abm", scenario)
