@@ -56,6 +56,7 @@ def refusal(capsys, tmp_path):
         ("--populaton town", "--population"),
         ("--coverage half", "0.3 or 30%"),
         ("--population fit/scenario.toml", "is a scenario"),
+        ("~no-such-user/s.toml", "no home folder"),
         ("missing.toml", "missing.toml"),
     ],
 )
@@ -133,8 +134,8 @@ def test_priorities_of_a_configuration_come_from_the_agents(tmp_path, capsys):
     assert "the abm model" in json.loads(capsys.readouterr().out)["source"]
 
 
-@pytest.mark.parametrize("arguments", ["config", "paper --scenario config"])
-def test_a_configuration_is_the_scenario_of_the_papers_sweep(tmp_path, monkeypatch, arguments):
+@pytest.mark.parametrize(("arguments", "more"), [("config", "beta 0.3"), ("paper --scenario config", "")])
+def test_a_configuration_is_the_scenario_of_the_papers_sweep(tmp_path, monkeypatch, arguments, more):
     studies = []
 
     def read_only(name, changes, options, **_):
@@ -142,10 +143,10 @@ def test_a_configuration_is_the_scenario_of_the_papers_sweep(tmp_path, monkeypat
         raise KeyboardInterrupt
 
     monkeypatch.setattr("vaxtwin.study.sweeps.run.sweep", read_only)
-    (tmp_path / "config").write_text(CONFIGURATION)
+    (tmp_path / "config").write_text(CONFIGURATION + more)
     main(["study", *arguments.split()])
-    assert studies[0].scenario == load_scenario("config")
-    assert {cell.scenario.r0 for cell in studies[0].cells} == {1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.4}
+    assert studies[0].scenario == load_scenario("config").replace(beta=None)
+    assert {cell.scenario.r0 for cell in studies[0].cells} >= {1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.4}
 
 
 def test_flags_that_have_no_effect_say_so(capsys):
@@ -180,6 +181,14 @@ def test_a_configuration_named_txt_is_no_table_of_areas(tmp_path, capsys):
     (tmp_path / "config.txt").write_text(CONFIGURATION)
     assert main(["population", "config.txt"]) == 0
     assert capsys.readouterr().out.startswith("village: ")
+
+
+def test_the_people_behind_counts_may_have_thousands_separators(monkeypatch, refusal):
+    asked = {}
+    monkeypatch.setattr("vaxtwin.cli.observed.fit_and_print", lambda *_, **options: asked.update(options))
+    arguments = ["calibrate", "--observed", str(ROOT / "examples/cases.csv"), "--people"]
+    assert (main([*arguments, "550,000"]), asked["people"]) == (0, 550_000)
+    assert "whole number" in refusal(*arguments, "1.5")
 
 
 def test_a_full_disk_is_one_message(monkeypatch, capsys):

@@ -85,6 +85,10 @@ def _run(arguments: list[str]) -> int:
         return _fail(error.exit_code, message + ("" if message.endswith((".", "?", ")")) else ".") + hint)
     except OSError as error:
         return _fail(FAILED, _describe(error))
+    except RuntimeError as error:
+        if "home directory" not in str(error):  # which is all that pathlib says of ~data/x
+            raise
+        return _fail(BAD_INPUT, "A path starts with ~ but names no home folder. Write ~/NAME or ./~NAME.")
     except MemoryError:
         return _fail(FAILED, "Memory ran out. Ask for fewer workers or replicates, or a smaller population.")
 

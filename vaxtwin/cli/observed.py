@@ -1,9 +1,10 @@
 """The options of `vaxtwin calibrate --observed`."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
 from vaxtwin.cli.output import print_json, say, tell
 from vaxtwin.cli.progress import show_progress
@@ -12,6 +13,13 @@ from vaxtwin.scenario.errors import InputError
 if TYPE_CHECKING:
     from vaxtwin.formats.cases import Cases
     from vaxtwin.scenario.scenario import Scenario
+
+
+def _people(text: str) -> int:
+    if not re.fullmatch(r"[1-9]\d{0,11}|[1-9]\d{0,2}(?:[,._ ]\d{3}){1,3}", text.strip()):
+        raise BadParameter(f"should be a whole number from 1, such as 550000, but is {text!r:.80}")
+    return int(re.sub(r"\D", "", text))
+
 
 Observed = Annotated[
     Path | None,
@@ -41,7 +49,7 @@ First = Annotated[
 Last = Annotated[str | None, Option("--to", metavar="DATE", help="The window's end.")]
 People = Annotated[
     int | None,
-    Option("--people", metavar="N", min=1, help="People behind the counts, if not the scenario's."),
+    Option("--people", metavar="N", parser=_people, help="People behind the counts, if not the scenario's."),
 ]
 NoBackground = Annotated[bool, Option("--no-background", help="The counts hold no other illness.")]
 

@@ -54,6 +54,9 @@ def study(
     changed = flags.scenario_from(
         scenario, population=population, r0=r0, coverage=coverage, delay=delay, seed=seed
     )
+    if name == "paper" and changed.beta is not None:
+        tell(f"Warning: {scenario}: the sweep varies R0, so beta is set aside for an R0 of {changed.r0:.3g}.")
+        changed = changed.replace(beta=None)
     options = {"replicates": replicates, "effort": effort, "contacts_at": contacts_at}
     with show_progress() as progress:
         results = sweep(

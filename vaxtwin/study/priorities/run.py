@@ -153,7 +153,7 @@ def priorities(
     return result
 
 
-def _default_model(scenario: Scenario) -> Chosen:
+def _default_model(scenario: Scenario | None) -> Chosen:
     """`sir`, or the agents for a scenario with keys that only they have, as a FluTE configuration does."""
     try:
         return choose_model("sir", scenario)
