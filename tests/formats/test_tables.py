@@ -244,3 +244,9 @@ def test_any_content_gives_a_table_or_a_message(save, content, header):
         assert "table.csv" in str(error)
     else:
         assert {len(column) for column in table.columns} == {len(table)}
+
+
+def test_a_name_that_reads_like_a_total_is_not_dropped_in_silence(save):
+    with pytest.warns(match="line 3: 'Total Hill' is left out"):
+        table = read_table(save("area,residents\nA,1\nTotal Hill,2\nB,3\nGrand total,6\n"))
+    assert table.text("area") == ["A", "B"]

@@ -37,7 +37,7 @@ def test_holm():
 def test_each_plan_gets_the_replicates_it_needs(outbreak):
     loud, quiet = (judge(outbreak(noise=noise), PLANS, effort=10) for noise in (0.5, 0.05))
     table = loud.table()
-    assert (table.high - table.value <= 0.05 * table.value).all()
+    assert (table.ci95_high - table.value <= 0.05 * table.value).all()
     assert not loud.capped
     assert 300 < loud.replicates("good") == loud.replicates("close") < 700
     assert quiet.replicates("good") == 20

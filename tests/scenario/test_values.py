@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import vaxtwin as vt
 from vaxtwin.scenario.costs import burden
-from vaxtwin.scenario.rollout import plan_space, schedule
+from vaxtwin.scenario.rollout import plan_space, schedule, set_aside_by_plans
 
 PEOPLE = [100, 200, 300, 400, 500]
 
@@ -57,6 +57,11 @@ def test_a_plan_outside_the_space_is_refused(plan, cause):
 def test_the_supply_is_no_more_than_the_doses_can_serve():
     vaccine = vt.Vaccine(stock=100, production=[50, 50], boost_day=7)
     assert plan_space(vt.Scenario(vaccines=[vaccine]), PEOPLE).supply == 100
+
+
+def test_a_delay_past_the_run_is_pointed_out():
+    assert not set_aside_by_plans(vt.Scenario(delay=364))
+    assert "gives no doses" in set_aside_by_plans(vt.Scenario(delay=365))[0]
 
 
 def test_a_two_dose_curve_waits_for_its_boost():

@@ -44,6 +44,9 @@ def set_aside_by_plans(scenario: Scenario) -> list[str]:
     """What the scenario says about vaccination that does not apply to a plan, as sentences for the user."""
     vaccine = scenario.vaccines[0]
     notes = {
+        "The delay is past the run's last day, so a plan gives no doses.": (
+            scenario.delay != "pre" and scenario.delay >= scenario.days
+        ),
         "A plan takes the place of the scenario's own vaccination.": scenario.vaccination is not None,
         "A plan uses the first vaccine only.": len(scenario.vaccines) > 1,
         "A plan alone says who is vaccinated: barred groups do not apply to it.": any(

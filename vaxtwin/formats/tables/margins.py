@@ -22,6 +22,8 @@ class Layout(NamedTuple):
 
     header: int | None
     body: list[int]
+    doubtful: tuple[int, ...] = ()
+    """Rows amid the body that were left out as totals, though their labels could be names."""
 
 
 def find_layout(rows: list[list[str]], header: bool | None) -> Layout:
@@ -41,8 +43,9 @@ def find_layout(rows: list[list[str]], header: bool | None) -> Layout:
     del body[_find_end(rows, body) :]
     if len(body) > 1 and _sums_up(rows[body[-1]], (rows[place] for place in body[:-1])):
         body.pop()
-    body = body or totals
-    return Layout(None if heading is None else filled[heading], body)
+    amid = (place for place in totals if body and place < body[-1])
+    doubtful = tuple(place for place in amid if " " in next(filter(None, rows[place])))
+    return Layout(None if heading is None else filled[heading], body or totals, doubtful)
 
 
 def is_total(cell: str) -> bool:

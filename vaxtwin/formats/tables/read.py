@@ -1,5 +1,6 @@
 """The one reader of tables: text with any separator, and xlsx workbooks."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -71,6 +72,13 @@ def _table(
     ends_line: bool = True,
 ) -> Table:
     layout = find_layout(rows, header)
+    if layout.doubtful:
+        first, others = layout.doubtful[0], len(layout.doubtful) - 1
+        warnings.warn(
+            f"{source}, line {first + 1}: '{next(filter(None, rows[first]))}' is left out as a row of totals"
+            f"{f', and {others} more like it' if others else ''}. If it is a name, change it.",
+            stacklevel=2,
+        )
     body = [rows[place] for place in layout.body]
     heading = [] if layout.header is None else rows[layout.header]
     if heading and body and _lacks_corner(heading, body, separator):
