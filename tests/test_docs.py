@@ -95,3 +95,18 @@ def test_every_link_leads_somewhere_in_the_repository():
             if not target.exists() or (anchor and anchor not in anchors(target)):
                 dead.append(f"{page.name}: {link}")
     assert not dead
+
+
+@pytest.mark.slow
+def test_the_notebook_runs(tmp_path):
+    import nbformat
+    from nbclient import NotebookClient
+
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+    notebook = nbformat.read(tmp_path / "plan-from-today.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=PATIENCE, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = {
+        kind for cell in notebook.cells for out in cell.get("outputs", ()) for kind in out.get("data", ())
+    }
+    assert {"text/html", "image/svg+xml"} <= shown
+    assert "In brief" in (tmp_path / "kenya.html").read_text(encoding="utf-8")

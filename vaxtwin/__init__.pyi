@@ -1,6 +1,6 @@
 # The public API. A name listed here keeps working in every later release.
 
-from .calibrate.observed import FittedValue as FittedValue
+from .calibrate.fit_doubts import FittedValue as FittedValue
 from .calibrate.twin_fit import PlanCheck as PlanCheck
 from .core.errors import InputError as InputError
 from .core.grouping import Grouping as Grouping
@@ -76,7 +76,8 @@ from .workflows.decide import (
     trade_off as trade_off,
 )
 from .workflows.find_plan import FoundPlan as FoundPlan, find_plan as find_plan
-from .workflows.fit_counts import ObservedFit as ObservedFit, fit_observed as fit_observed
+from .workflows.fit_counts.result import ObservedFit as ObservedFit
+from .workflows.fit_counts.run import fit_observed as fit_observed
 from .workflows.fit_twin import FittedTwin as FittedTwin, fit_twin as fit_twin, load_twin as load_twin
 from .workflows.judge import Judgement as Judgement, judge as judge
 from .workflows.models import build_model as build_model, network_model as network_model
@@ -91,3 +92,5 @@ from .workflows.sweep.run import sweep as sweep
 from .workflows.trace import Outbreak as Outbreak, trace as trace
 
 __version__: str
+from .scenario.calendar import ContactChange as ContactChange
+from .scenario.distribution import Distribution as Distribution

@@ -107,6 +107,18 @@ CASES = {
     },
     "certain contacts": {"beta": 1.5, "days": 12},
     "seasonality": {"seasonality": (1, 1.5, 0, 2, 0.3) * 5},
+    "contact changes": {
+        "seeding": vt.Seeding(anywhere=30, day=3),
+        "contact_changes": (
+            vt.ContactChange(first=8, last=20, school=0, community=1.6),
+            vt.ContactChange(first=15, household=0.4, work=2),
+        ),
+    },
+    "doses already given": {
+        "vaccines": (TWO_DOSES.replace(given={"5-18": {-9: 100, 2: 100}, "all": {5: 300}}),),
+        "delay": 8,
+        "plan": (0.3, 0.2, 0.1, 0.3, 0.5),
+    },
     "prior immunity": {
         "prior_immunity": vt.PriorImmunity(
             share=(0, 0.2, 0.2, 0.4, 0.8), protection=0.8, baseline_protection=(0.4, 0, 0.1, 0, 0.2)

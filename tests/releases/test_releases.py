@@ -20,6 +20,7 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interfac
 TOLERANCE = 1e-9
 FIT_TOLERANCE = 1e-5  # Least squares magnifies that rounding: other BLAS kernels move a fit by 6e-7.
 PROSE = ("advice", "notes", "title")  # may be reworded
+CORRECTED = {("0.1.0", "observed")}  # Its reporting share reached 202%. The changelog has the new fit.
 
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
@@ -184,7 +185,10 @@ def test_a_stored_scenario_or_twin_gives_the_pinned_result(release, name):
     assert_same(simulated(**pinned["call"]), pinned["result"])
 
 
-@each(lambda release: results(release)["commands"], is_slow)
+@each(
+    lambda release: [name for name in results(release)["commands"] if (release.name, name) not in CORRECTED],
+    is_slow,
+)
 def test_a_search_or_fit_gives_the_pinned_result(release, name, run_again):
     tolerance = FIT_TOLERANCE if outputs(release)[name]["command"].startswith("calibrate") else TOLERANCE
     assert_same(run_again(release, name)[0], results(release)["commands"][name], tolerance=tolerance)

@@ -143,3 +143,12 @@ def test_the_manuals_cluster_listens_on_loopback_alone(tmp_path):
             client.wait_for_workers(1, PATIENCE)
         sockets = [one for process in processes for one in psutil.Process(process.pid).net_connections()]
     assert {one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+@pytest.mark.slow
+def test_worlds_are_the_same_on_a_cluster():
+    scenario = vt.Scenario(population="village", uncertain={"r0": [1.4, 2.4], "coverage": [0.2, 0.4]})
+    model, jobs = vt.build_model("abm", scenario), [vt.Job(np.array([0, 1.0, 0, 0, 0]), 5, range(24))]
+    here = run_in_turn(model, jobs)
+    with local_cluster() as cluster, open_runner(scheduler=cluster.scheduler_address) as runner:
+        assert_same_outcomes(runner(model, jobs), here)

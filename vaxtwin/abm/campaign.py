@@ -39,7 +39,7 @@ def reset_campaign(
     rules: Record, now: Record, people: People, tables: ScenarioTables, campaign: Campaign
 ) -> None:
     """Draw who is in which category and barred from what, and give the doses that come before day 0."""
-    now.day = BEFORE
+    now.day = now.outbreak_day = BEFORE
     for vaccine in range(tables.vaccines.size):
         now.vaccine_stock[vaccine] = tables.vaccines[vaccine].stock
         for row in range(rules.days + 1):
@@ -176,7 +176,7 @@ def _join_lines(rules: Record, now: Record, people: People, campaign: Campaign, 
 def _give_doses(
     rules: Record, now: Record, people: People, tables: ScenarioTables, campaign: Campaign, cap: float
 ) -> None:
-    stream, turn = draw(now.key, 0, CAMPAIGN_TURN, now.day + 1), 0
+    stream, turn = draw(now.key, 0, CAMPAIGN_TURN, now.outbreak_day + 1), 0
     for vaccine in range(tables.vaccines.size):
         for rank in range(NO_RANK + 1):
             line = campaign.lines[vaccine, campaign.line_start[rank] :]

@@ -129,7 +129,7 @@ def _count_candidates(
         before_onset = by_day[min(course.unprotected_onset, last_day)]
         source.course, source.before_onset = number, before_onset
         source.exposure = before_onset + rules.symptomatic_factor * (by_day[last_day] - before_onset)
-        source.stream = draw(now.key, course.person, purpose, index)
+        source.stream = draw(now.luck, course.person, purpose, index)
         source.candidates = poisson(source.stream, reach * source.exposure * course.unprotected_early)
         candidates += source.candidates
         sources += source.candidates > 0
@@ -179,7 +179,11 @@ def _weigh(
     probability = _probability(candidate.level * bound * load)
     if part == CLOSURE:  # level < h(2p) - h(p), solved for p
         probability /= 1 + probability
-    strength = load * season[np.uint64(day)] * (factor if illness_day > course.onset else course.early)
+    strength = (
+        load
+        * season[np.uint64(day), group.setting]
+        * (factor if illness_day > course.onset else course.early)
+    )
     if protections.plan.groups.size:  # A plan's doses are known in advance, unlike a campaign's.
         doses = doses_at_infection(course)
         strength *= vaccine_factor(protections, doses, day, course.cell, AGAINST_INFECTING)

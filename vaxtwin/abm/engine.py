@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from vaxtwin.abm.campaign import own_categories, reset_campaign, vaccinate
 from vaxtwin.abm.contacts import spread
-from vaxtwin.abm.draws import replicate_key
+from vaxtwin.abm.draws import Bits, replicate_key
 from vaxtwin.abm.illness import book_ascertainment, draw_course, isolate
 from vaxtwin.abm.measures import reset_measures, respond
 from vaxtwin.abm.protection import Protections, antiviral_factor, doses_at_infection, doses_of, vaccine_factor
@@ -43,11 +43,13 @@ def run_replicates(
     records: Records,
 ) -> bool:
     """Fill zeroed records. False means that the queue was too short."""
+    rules = tables.rules[0]
     for number, replicate in enumerate(replicates):
-        work.now[0].key = replicate_key(seed, replicate)
+        fresh = replicate_key(seed, replicate)
+        work.now[0].key = replicate_key(rules.past_seed, rules.past_replicate) if rules.today else fresh
         daily = records.daily[min(number, len(records.daily) - 1) :]
         own = records.tallies[number:], records.by_cell[number:], daily[:1], records.admitted[number:]
-        if not _run_days(people, tables, plan, work, Records(*own, records.sources, records.log)):
+        if not _run_days(people, tables, plan, work, Records(*own, records.sources, records.log), fresh):
             return False
     return True
 
@@ -59,6 +61,7 @@ def _run_days(
     plan: PlanTables,
     work: Workspace,
     records: Records,
+    fresh: Bits,
 ) -> bool:
     rules, now = tables.rules[0], work.now[0]
     protections = _protections(people, tables, plan, work)
@@ -73,6 +76,7 @@ def _run_days(
 
     for day in range(rules.days):
         now.day, spreads = day, now.infections <= rules.most_spreading
+        now.outbreak_day, now.luck = day - rules.first_day, now.key if day < rules.today else fresh
         if not file_seeds(rules, now, people, tables.imports, work.queue):
             return False
         for epoch in range(2 * day, 2 * day + 2):

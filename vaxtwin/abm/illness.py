@@ -34,8 +34,8 @@ def draw_course(
     rules: Record, now: Record, course: Record, symptomatic_share: float, illness_factor: float
 ) -> None:
     """Protection can only take symptoms away, so the course is the same under every plan but for that."""
-    illness = draw(now.key, course.person, ILLNESS, 0)
-    timing = draw(now.key, course.person, ILLNESS_TIMING, 0)
+    illness = draw(now.luck, course.person, ILLNESS, 0)
+    timing = draw(now.luck, course.person, ILLNESS_TIMING, 0)
     course.loads = below(illness, rules.courses)
     onset = passed(rules.onset_by[course.loads], rules.onset_days - 1, uniform(timing))
     wait = passed(rules.withdrawn_by[age_of(course.traits)], rules.withdrawal_days, second_uniform(timing))

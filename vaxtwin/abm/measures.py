@@ -58,7 +58,7 @@ def respond(rules: Record, now: Record, people: People, measures: Measures) -> N
 def _quarantine_housemates(rules: Record, now: Record, people: People, measures: Measures, case: int) -> None:
     record = people.records[case]
     first = case - record.household_offset
-    occasion = now.day * MAX_HOUSEHOLD_SIZE + record.household_offset
+    occasion = now.outbreak_day * MAX_HOUSEHOLD_SIZE + record.household_offset
     for person in range(first, first + record.household_size):
         if person != case and happens(rules.quarantine, now.key, person, QUARANTINE, occasion):
             measures.status[person].quarantine_end = now.day + 1 + rules.quarantine_days
@@ -86,9 +86,9 @@ def _hand_out_antivirals(rules: Record, now: Record, people: People, measures: M
     # Serving each request with probability (courses left) / (requests left) picks a uniform subset.
     for number in range(requests):
         person = measures.requests[number]
-        if happens(courses / (requests - number), now.key, person, ANTIVIRAL_TURN, now.day):
+        if happens(courses / (requests - number), now.key, person, ANTIVIRAL_TURN, now.outbreak_day):
             courses -= 1
-            stops = happens(rules.stop_share, now.key, person, ANTIVIRAL_STOP, now.day)
+            stops = happens(rules.stop_share, now.key, person, ANTIVIRAL_STOP, now.outbreak_day)
             pills = PILLS_BEFORE_STOPPING if stops else rules.pills
             days = _at_two_a_day(pills) if number < treatments else pills
             measures.status[person].antivirals_end = now.day + 1 + days

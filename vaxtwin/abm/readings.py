@@ -78,18 +78,20 @@ def early_growth(
     return read_growth(curves, intervals, len(population), WINDOW)
 
 
-def rates_at(scenario: Scenario, population: Population, beta: float) -> PairRates:
-    """The scenario's rates. Those at home make up for beta, if the disease has a household attack rate."""
-    rates = pair_rates(population, scenario.contact_rates, scenario.contacts)
-    return with_household_level(rates, scenario, population.make_up, beta)
-
-
 def with_household_level(rates: PairRates, scenario: Scenario, make_up: MakeUp, beta: float) -> PairRates:
+    """Rates at home make up for beta, if the disease has a household attack rate."""
+    return at_level(rates, household_level(scenario, make_up), beta)
+
+
+def at_level(rates: PairRates, level: float | None, beta: float) -> PairRates:
+    return rates if level is None else rates.times(household=level / beta if beta else 0)
+
+
+def household_level(scenario: Scenario, make_up: MakeUp) -> float | None:
     if scenario.disease.household_attack_rate is None:
-        return rates
+        return None
     at_home = spreading_alone(scenario).replace(contact_rates=ContactRates(), groups=Groups())
-    (level,) = remembered(_household_level, at_home, make_up)
-    return rates.times(household=level / beta if beta else 0)
+    return remembered(_household_level, at_home, make_up)[0]
 
 
 def _household_level(scenario: Scenario, make_up: MakeUp) -> tuple[float]:

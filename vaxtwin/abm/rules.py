@@ -69,7 +69,11 @@ RULES = np.dtype(
     [
         ("days", np.int64),
         ("most_spreading", np.int64),  # From a morning with more infections, new ones infect nobody.
+        ("today", np.int64),  # Before it, every replicate has the draws of the past's seed and replicate.
+        ("past_seed", np.int64),
+        ("past_replicate", np.int64),
         # Seeding
+        ("first_day", np.int64),
         ("seeding_days", np.int64),
         ("seeds_anywhere", np.int64),
         ("seeds_in_tract", np.int64),
@@ -150,7 +154,9 @@ PLAN_GROUP = np.dtype(
 class ScenarioTables(NamedTuple):
     rules: Array  # one RULES
     cells: Array  # CELL
-    season: NDArray[np.float64]  # by day, and past the end for as long as an illness lasts
+    season: NDArray[
+        np.float64
+    ]  # [day, setting], with contact changes, and past the end for as long as an illness lasts
     vaccines: Array  # VACCINE
     buildup: NDArray[np.float64]  # [vaccine, in a boosted group, dose, days since]; 0 until the dose
     arrivals: NDArray[np.float64]  # [vaccine, day]

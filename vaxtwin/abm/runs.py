@@ -2,13 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Self
 
 import numpy as np
 
 from vaxtwin.abm.engine import describe_people, run_replicates
 from vaxtwin.abm.rules import AT_HIGH_RISK, NO_PLAN, PREGNANT, PlanTables
 from vaxtwin.abm.saturation import require_unsaturated
-from vaxtwin.abm.state import COUNTS, SERIES, TALLY, Records, Workspace, new_workspace, with_queue_room
+from vaxtwin.abm.state import (
+    COUNTS,
+    SERIES,
+    TALLY,
+    Records,
+    Workspace,
+    new_workspace,
+    ring_length,
+    with_queue_room,
+)
 from vaxtwin.abm.trace import INFECTION, Trace
 from vaxtwin.abm.translate import build_tables
 from vaxtwin.core.model import Array
@@ -16,6 +26,7 @@ from vaxtwin.machine.memory import require_memory
 from vaxtwin.populations.contacts.rates import PairRates
 from vaxtwin.populations.layout import Population
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.worlds import Past
 
 NO_LOG = np.empty(0, INFECTION)
 
@@ -23,19 +34,35 @@ NO_LOG = np.empty(0, INFECTION)
 class Engine:
     """One scenario's tables, on a population that is in its groups."""
 
-    def __init__(self, scenario: Scenario, population: Population, rates: PairRates, beta: float) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        population: Population,
+        rates: PairRates,
+        beta: float,
+        like: Self | None = None,
+    ) -> None:
+        """It shares the workspaces of an engine that it is `like`: one with the same measures and days."""
         require_unsaturated(scenario, beta)
         self.population, self.beta = population, beta
         self.tables = build_tables(scenario, population, rates, beta)
         self._days, self._has_beds = scenario.days, scenario.disease.admission is not None
-        self._idle: list[Workspace] = []
+        self._idle: dict[int, list[Workspace]] = like._idle if like else {}  # by the length of their ring
 
     def __getstate__(self) -> dict[str, object]:
-        return self.__dict__ | {"_idle": []}
+        return self.__dict__ | {"_idle": {}}
 
     def stop_spreading_after(self, infections: int) -> None:
         """From the first morning with more than these, new infections infect nobody."""
         self.tables.rules["most_spreading"] = infections
+
+    def follow(self, past: Past) -> None:
+        rules = self.tables.rules
+        rules["past_seed"], rules["past_replicate"], rules["today"] = past
+
+    def stop_before(self, day: int) -> None:
+        """Unlike a shorter scenario, this changes no draw."""
+        self.tables.rules["days"] = self._days = min(day, self._days)
 
     def count(
         self, plan: PlanTables, seed: int, replicates: range, *, daily: bool = False, sources: bool = False
@@ -80,8 +107,9 @@ class Engine:
         sources: bool = False,
         log: Array = NO_LOG,
     ) -> Iterator[tuple[Records, Workspace]]:
+        idle = self._idle.setdefault(ring_length(self.tables), [])
         try:
-            work = self._idle.pop()
+            work = idle.pop()
         except IndexError:
             work = new_workspace(self.population, self.tables)
         numbers = np.arange(replicates.start, replicates.stop, replicates.step)
@@ -101,4 +129,4 @@ class Engine:
             require_memory(2 * queued, "Queuing this epidemic's contacts", "Lower R0, or use fewer people.")
             work = with_queue_room(work, 2 * work.queue.due.size)  # Keyed draws make the next try the same.
         yield records, work
-        self._idle.append(work)
+        idle.append(work)

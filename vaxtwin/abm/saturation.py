@@ -22,7 +22,7 @@ def require_unsaturated(scenario: Scenario, beta: float) -> None:
             f"One infection would make about {contacts:.3g} infecting contacts, but the limit is "
             f"{MAX_CONTACTS:,}. Lower R0 or beta, disease.viral_loads (which are logarithms, of up to "
             f"{max(map(max, Disease().viral_loads)):g} by default), disease.symptomatic_infectiousness, "
-            "seasonality or contact_rates."
+            "seasonality, contact_changes or contact_rates."
         )
 
 
@@ -47,7 +47,7 @@ def contacts_per_beta(scenario: Scenario) -> float:
     )
     if survey:
         reach = _top(survey.school) + _top(survey.work) * exposure + _top(survey.elsewhere)
-    return load * factor * max(1, *scenario.season()) * _top(disease.susceptibility) * reach
+    return load * factor * scenario.highest_factor * _top(disease.susceptibility) * reach
 
 
 def _top(*values: AgeValue) -> float:

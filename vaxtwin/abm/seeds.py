@@ -23,18 +23,19 @@ from vaxtwin.populations.layout import NEIGHBORHOODS, People
 @inline
 def file_seeds(rules: Record, now: Record, people: People, imports: Array, queue: Queue) -> bool:
     """False means that the queue is full."""
-    position, stream = ring_position(queue, 2 * now.day), draw(now.key, 0, IMPORTS, now.day)
-    placed = rules.seeds_anywhere + rules.seeds_in_tract if now.day < rules.seeding_days else 0
-    seeds = placed + (poisson(stream, imports[-1]) if now.day < rules.import_days else 0)
+    day = now.outbreak_day
+    position, stream = ring_position(queue, 2 * now.day), draw(now.luck, 0, IMPORTS, day)
+    placed = rules.seeds_anywhere + rules.seeds_in_tract if 0 <= day < rules.seeding_days else 0
+    seeds = placed + (poisson(stream, imports[-1]) if 0 <= day < rules.import_days else 0)
     if queue.lengths[position] + seeds > queue.contacts.shape[1]:
         return False
     for number in range(seeds):
         if number >= placed:
             person = drawn_resident(people, imports, next_draw(stream, number - placed))
         elif number < rules.seeds_anywhere:
-            person = below(draw(now.key, number, SEED_ANYWHERE, now.day), people.traits.size)
+            person = below(draw(now.luck, number, SEED_ANYWHERE, day), people.traits.size)
         else:
-            bits = draw(now.key, number - rules.seeds_anywhere, SEED_IN_TRACT, now.day)
+            bits = draw(now.luck, number - rules.seeds_anywhere, SEED_IN_TRACT, day)
             first, end = people.tract_start[rules.seeded_tract], people.tract_start[rules.seeded_tract + 1]
             person = _resident_of(people, first + below(bits, end - first), bits)
         contact = queue.contacts[position, queue.lengths[position] + number]

@@ -22,8 +22,10 @@ QUEUE_BYTES_A_PERSON = 8  # about what the peak of a fast epidemic fills, for ea
 
 NOW = np.dtype(
     [
-        ("key", np.uint64),
+        ("key", np.uint64),  # for who people are: their immunity, their turn for a dose and so on
+        ("luck", np.uint64),  # for infections and their courses
         ("day", np.int64),
+        ("outbreak_day", np.int64),  # Draws go by it, so that an outbreak is the same on any date.
         ("response_day", np.int64),
         ("infections", np.int64),
         ("ascertained", np.int64),
@@ -209,7 +211,7 @@ def new_workspace(population: Population, tables: ScenarioTables) -> Workspace:
     tracked = people if rules["tracks_cases"] else 0
     restricted = people if rules["has_quarantine"] or rules["has_antivirals"] else 0
     offered = people if rules["has_vaccination"] else 0
-    epochs = 1 << int(2 * rules["illness_days"] + 1).bit_length()
+    epochs = ring_length(tables)
     needed = (
         QUEUE_BYTES_A_PERSON * people * max(epochs // 16, 1)
         + 4 * tracked
@@ -244,6 +246,10 @@ def new_workspace(population: Population, tables: ScenarioTables) -> Workspace:
             np.zeros((days + 1, vaccines), np.int64),
         ),
     )
+
+
+def ring_length(tables: ScenarioTables) -> int:
+    return 1 << int(2 * tables.rules[0]["illness_days"] + 1).bit_length()
 
 
 def new_queue(epochs: int, room: int, blocks: int) -> Queue:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from vaxtwin.core.model import Array
 from vaxtwin.populations.layout import Population
+from vaxtwin.scenario.calendar import CHANGED_SETTINGS
 
 SETTINGS = (
     "household_day",
@@ -36,6 +37,12 @@ SETTINGS = (
     SEED,
     IMPORTED,
 ) = range(len(SETTINGS))
+
+CHANGED_AS = tuple(
+    CHANGED_SETTINGS.index(kind if (kind := name.partition("_")[0]) in CHANGED_SETTINGS else "community")
+    for name in SETTINGS[:SEED]
+)
+"""For each setting, the one that a contact change knows it as."""
 
 NOBODY = -1
 NEVER = 30_000  # a day after any run

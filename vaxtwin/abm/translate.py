@@ -24,7 +24,7 @@ from vaxtwin.abm.rules import (
     Record,
     ScenarioTables,
 )
-from vaxtwin.abm.trace import NEVER
+from vaxtwin.abm.trace import CHANGED_AS, NEVER
 from vaxtwin.core.errors import FieldError
 from vaxtwin.core.grouping import IS_HIGH_RISK
 from vaxtwin.core.groups import AGE_GROUPS, AGES, PRESCHOOL, SCHOOL_AGE, SENIOR
@@ -52,6 +52,7 @@ from vaxtwin.scenario.disease import PriorImmunity
 from vaxtwin.scenario.rollout import Rollout
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.seeding import Seeding
+from vaxtwin.scenario.supply import supply_of
 from vaxtwin.scenario.travel import Travel
 from vaxtwin.scenario.vaccines import Ranks
 
@@ -62,6 +63,7 @@ def build_tables(scenario: Scenario, population: Population, rates: PairRates, b
     """The population must be in the scenario's groups."""
     rules, cells = np.zeros(1, RULES), _cells(scenario, population)
     rules["days"], rules["most_spreading"] = scenario.days, len(population)
+    rules["first_day"] = scenario.seeding_day
     _set_seeding(rules[0], scenario.seeding, population)
     _set_illness(rules[0], scenario, beta)
     travel = scenario.travel or Travel(trips=0)
@@ -70,14 +72,15 @@ def build_tables(scenario: Scenario, population: Population, rates: PairRates, b
     _set_transmission(rules[0], cells, scenario, population, rates, away)
     _set_measures(rules[0], scenario, len(population))
     _set_vaccination(rules[0], scenario)
-    imported = scenario.seeding.imported
+    imported, supplies = scenario.seeding.imported, [supply_of(v, scenario) for v in scenario.vaccines]
+    season = scenario.contact_factors()[: scenario.days, CHANGED_AS] * np.array(scenario.season())[:, None]
     return ScenarioTables(
         rules,
         cells,
-        np.array([*scenario.season(), *[0.0] * (scenario.disease.illness_days + 1)]),
-        _vaccines(scenario),
+        np.vstack([season, np.zeros((scenario.disease.illness_days + 1, len(CHANGED_AS)))]).copy("C"),
+        _vaccines(scenario, [supply.stock for supply in supplies]),
         _buildup(scenario),
-        np.array([vaccine.arrivals(scenario.days) for vaccine in scenario.vaccines]),
+        np.array([supply.arrivals for supply in supplies]),
         scenario.capacity(),
         _school_opening(scenario, population),
         np.r_[0, imports_by_community(population, imported).cumsum() if imported else ()],
@@ -86,7 +89,7 @@ def build_tables(scenario: Scenario, population: Population, rates: PairRates, b
 
 
 def build_plan_tables(rollout: Rollout, sizes: Array, plan: Plan) -> PlanTables:
-    (by_vaccine,) = rollout(plan)
+    (by_vaccine,) = rollout.with_given(rollout(plan))
     dosed = by_vaccine[0] if len(by_vaccine) == 1 else by_vaccine.sum(axis=0)
     groups = np.zeros(sizes.size, PLAN_GROUP)
     groups["people"], groups["boosted"][:, : len(by_vaccine)] = sizes, rollout.boosted.T
@@ -159,7 +162,7 @@ def _set_transmission(
     rate = np.concatenate(rates) * highest
     rules["rate"], rules["rate"][WITH_VISITORS] = rate * (1 - away[:, None]), rate * away[:, None]
     rules["rate"][WITH_VISITORS, :, WORKER, [PRESCHOOL, SCHOOL_AGE, SENIOR]] = 0
-    rules["bound"] = _hazard_bounds(rules, max(1, *scenario.season()), population)
+    rules["bound"] = _hazard_bounds(rules, scenario.highest_factor, population)
     if immunity := scenario.prior_immunity:
         rules["has_prior_immunity"] = True
         rules["immune_protection"] = immunity.protection
@@ -218,7 +221,7 @@ def _set_measures(rules: Record, scenario: Scenario, people: int) -> None:
     response = scenario.response
     rules["ascertained_share"] = scenario.ascertainment.share
     rules["ascertainment_delay"] = scenario.ascertainment.delay
-    rules["response_day"] = (response.day or 0) if response.threshold is None else NEVER
+    rules["response_day"] = NEVER if scenario.response_day is None else scenario.response_day
     rules["response_cases"] = (response.threshold or 0) * people
     rules["response_delay"] = response.delay
     rules["isolation"] = scenario.isolation.compliance if scenario.isolation else 0
@@ -232,9 +235,11 @@ def _set_measures(rules: Record, scenario: Scenario, people: int) -> None:
     if drug := scenario.antivirals:
         rules["has_antivirals"] = True
         rules["antiviral_efficacy"] = drug.against_infection, drug.against_infecting, drug.against_illness
-        rules["antiviral_stock"] = _limit(drug.stock)
-        rules["antivirals_a_day"] = _limit(drug.daily_courses)
-        rules["prophylaxis_cases"] = _limit(drug.prophylaxis_cases) if drug.household_prophylaxis else 0
+        rules["antiviral_stock"] = _limit(drug.stock) / scenario.scale
+        rules["antivirals_a_day"] = _limit(drug.daily_courses) / scenario.scale
+        rules["prophylaxis_cases"] = (
+            _limit(drug.prophylaxis_cases) / scenario.scale if drug.household_prophylaxis else 0
+        )
         rules["pills"], rules["stop_share"] = drug.pills, drug.stop_share
     rules["tracks_cases"] = response.threshold is not None or any(
         (quarantine, closure, drug, scenario.vaccination)
@@ -252,7 +257,7 @@ def _set_vaccination(rules: Record, scenario: Scenario) -> None:
         rules["campaign_by_tract"] = vaccination.campaign == "by-tract"
         rules["willing"] = vaccination.willing
         rules["rank"] = [_rank_table(r or vaccination.ranks) for r in (None, vaccination.later_ranks)]
-        later = vaccination.later_ranks_day
+        later = scenario.later_ranks_day
         rules["later_ranks_day"] = NEVER if later is None else later
 
 
@@ -268,7 +273,7 @@ def _rank_table(ranks: Ranks) -> NDArray[np.uint8]:
     return table
 
 
-def _vaccines(scenario: Scenario) -> Array:
+def _vaccines(scenario: Scenario, stocks: list[float]) -> Array:
     table = np.zeros(len(scenario.vaccines), VACCINE)
     for row, vaccine in zip(table, scenario.vaccines, strict=True):
         row["efficacy"], row["all_or_nothing"] = vaccine.efficacies, vaccine.action == "all-or-nothing"
@@ -279,7 +284,8 @@ def _vaccines(scenario: Scenario) -> Array:
         row["boosted_role"][MIDDLE_SCHOOL] = "middle" in vaccine.boosted_groups
         row["boosted_role"][HIGH_SCHOOL] = "high" in vaccine.boosted_groups
         row["barred_infants"] = vaccine.barred_infants
-        row["barred_pregnant"], row["stock"] = vaccine.barred_pregnant, vaccine.starting_stock
+        row["barred_pregnant"] = vaccine.barred_pregnant
+    table["stock"] = stocks
     return table
 
 
@@ -299,9 +305,8 @@ def _buildup(scenario: Scenario) -> NDArray[np.float64]:
 
 def _school_opening(scenario: Scenario, population: Population) -> NDArray[np.int16]:
     days = np.zeros(population.tracts.size, np.int16)
-    for opening in sorted(scenario.school_openings, key=lambda opening: opening.state is not None):
-        tracts = slice(None) if opening.state is None else population.tracts["state"] == opening.state
-        days[tracts] = opening.day
+    for state, day in sorted(scenario.opening_days.items(), key=lambda item: item[0] is not None):
+        days[slice(None) if state is None else population.tracts["state"] == state] = day
     return days
 
 

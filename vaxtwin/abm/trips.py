@@ -21,7 +21,7 @@ ONE = np.uint64(1)
 @inline
 def draw_trips(rules: Record, now: Record, course: Record, contact: Record) -> None:
     """Someone infected on a visit ends it with whoever infected them. A day at home follows every trip."""
-    stream, longest = draw(now.key, course.person, TRIPS, 0), rules.longest_trip
+    stream, longest = draw(now.luck, course.person, TRIPS, 0), rules.longest_trip
     away, day, course.host = np.uint64(0), 0, NOBODY
     if contact.flags & TARGET_AWAY:
         left = passed(
@@ -59,7 +59,7 @@ def take_next_trip(
     left = course.trips_left
     days = left & ~(left + (left & (~left + ONE)))  # the lowest run of ones
     course.trips_left = left ^ days
-    bits, host = draw(now.key, course.person, HOST, number), np.int64(course.host)
+    bits, host = draw(now.luck, course.person, HOST, number), np.int64(course.host)
     if number or host == NOBODY:
         host = np.int64(drawn_resident(people, destinations, bits))
     community = people.records[host].home_neighborhood // NEIGHBORHOODS

@@ -36,8 +36,9 @@ def fit_baseline(
     """Fit contacts, one transmission rate and the first infections, for the least largest chi-square.
 
     The contacts of the scenario's `ode` table are kept as they are. So are the `contacts_of` another fit,
-    which is how the study goes from one R0 to the next.
+    which is how the study goes from one R0 to the next. Of many worlds, the typical one is fitted.
     """
+    asked, agents = agents.scenario, agents.central()
     replicates = replicates or max(round(REPLICATES * min(work.effort, 1)), FEWEST_REPLICATES)
     scenario, seed = agents.scenario, fitting_seed(agents)
     kept = given_contacts(scenario, agents.groups)
@@ -66,7 +67,7 @@ def fit_baseline(
     work.progress(STAGE, 2, 2)
     return TwinFit(
         method="baseline",
-        scenario=scenario,
+        scenario=asked,
         people=twin.people,
         parameters=parameters,
         curves={"abm": observed, "ode": unvaccinated_cases(twin.with_parameters(parameters))},

@@ -9,6 +9,7 @@ from vaxtwin.abm.readings import INDEX_CASES
 from vaxtwin.core.grouping import Grouping
 from vaxtwin.core.model import Array
 from vaxtwin.core.next_generation import spectral_radius
+from vaxtwin.ode.given_contacts import setting_shares
 from vaxtwin.ode.twin import Twin
 
 # A pair of groups that was never seen to meet starts at this share of the mean, so that a fit can raise it.
@@ -28,7 +29,8 @@ def measured_twin(agents: AgentModel, contacts: Array | None = None) -> Twin:
         trust = index_cases / (index_cases + FEW_INDEX_CASES)
         by_pair = by_classes + np.minimum.outer(trust, trust) * (_ratio(seen, expected) - by_classes)
         contacts = np.maximum(by_pair, RAREST_CONTACT * by_pair.mean() or 1) * groups.sizes
-    twin = Twin.from_contacts(agents.scenario, groups, contacts)
+    by_setting = setting_shares(agents.scenario, agents.population, agents.rates)
+    twin = Twin.from_contacts(agents.scenario, groups, contacts, by_setting=by_setting)
     return twin.with_r0(max(spectral_radius(agents.profile().next_generation), LEAST_R0))
 
 

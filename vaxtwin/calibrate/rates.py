@@ -51,7 +51,8 @@ def moved(start: Twin, point: Array) -> Twin:
     by_pair = np.empty((AGES, AGES))
     by_pair[PAIRS] = by_pair.T[PAIRS] = factors[BY_PAIR]
     by_infector = classes @ factors[BY_INFECTOR]
-    parameters = TwinParameters(
+    parameters = replace(
+        before,
         contacts=before.contacts * (classes @ by_pair @ classes.T),
         # With the pace too, so that a quicker illness leaves R0 where it was.
         transmission=before.transmission * by_infector * (factors[TRANSMISSION] * factors[PACE]),

@@ -23,7 +23,7 @@ from vaxtwin.formats.versions import FORMATS, require_readable
 from vaxtwin.formats.writing import Json, write_json
 from vaxtwin.ode.twin import TwinParameters
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.value import Amount, Count, Share, Value
+from vaxtwin.scenario.value import Amount, AmountsByAge, ByAge, Count, Share, Value
 
 KIND = "vaxtwin twin"
 MAX_TWIN_BYTES = 50_000_000
@@ -45,6 +45,10 @@ class _Parameters(Value):
     first_infections: Amount
     pace: Annotated[float, Field(gt=0)]
     efficacy: Amount
+    by_setting: (
+        Annotated[tuple[Annotated[tuple[AmountsByAge, ...], ByAge], ...], Field(min_length=4, max_length=4)]
+        | None
+    ) = None
 
 
 class _Check(Value):

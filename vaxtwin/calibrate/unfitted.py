@@ -17,6 +17,7 @@ from vaxtwin.populations.membership import grouped
 from vaxtwin.scenario.built import ScenarioModel
 from vaxtwin.scenario.rollout import space_of
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.worlds import central_scenario, worlds_of
 
 
 class UnfittedTwin(ScenarioModel):
@@ -26,8 +27,12 @@ class UnfittedTwin(ScenarioModel):
         scenario = with_deliveries(scenario)
         self.scenario, self._population = scenario, grouped(load_population(scenario), scenario)
         self.groups = self._population.groups
-        self.space = space_of(scenario, self.groups)
-        self.objectives = objectives_with(scenario.costs.prices(scenario.disease, self.groups))
+        self.worlds = worlds_of(scenario)
+        self.stochastic = self.worlds is not None
+        self.space = self.worlds.space(self.groups) if self.worlds else space_of(scenario, self.groups)
+        self.objectives = objectives_with(
+            scenario.costs.prices(central_scenario(scenario).disease, self.groups)
+        )
 
     @cached_property
     def _agents(self) -> AgentModel:

@@ -15,7 +15,7 @@ from vaxtwin.calibrate.samples import Sample, Sampler
 from vaxtwin.calibrate.twin_fit import PlanCheck, TwinFit
 from vaxtwin.core.diseases import STUDY
 from vaxtwin.core.model import Array, Job, Work, derive_seed
-from vaxtwin.core.objectives import OBJECTIVES, STUDY_OBJECTIVES
+from vaxtwin.core.objectives import OBJECTIVES, PEAKS, STUDY_OBJECTIVES
 from vaxtwin.core.orders import in_order_of
 from vaxtwin.core.plans import Plan, PlanSpace
 from vaxtwin.ode.twin import Twin
@@ -51,7 +51,7 @@ TIMING_TOLERANCE = (0.02, 0.05)  # on the mean and the spread of the days of ons
 HELD_OUT = (0.05, 0.2, 1.0)
 
 # The agents' peak is the mean of noisy peaks on different days, which no one curve should match exactly.
-PEAKS, PEAK_TOLERANCE = ("peak", "peak_beds"), 0.05
+PEAK_TOLERANCE = 0.05
 
 TINY = 1e-3  # people, to keep logarithms finite
 STAGE = "Fitting the vaccine-aware twin"
@@ -72,6 +72,7 @@ def _is_the_studys(scenario: Scenario) -> bool:
 def fit_vaccine_aware(agents: AgentModel, baseline: TwinFit, goals: Sequence[str], work: Work) -> TwinFit:
     """Fit to no vaccine and pro rata. Then search the twin, run the agents on its plans, and fit again."""
     require_nomad("The vaccine-aware twin", "use the baseline twin")
+    asked, agents = agents.scenario, agents.central()
     space, seed = agents.space, fitting_seed(agents)
     work.progress(STAGE, 0, MOST_ROUNDS + 1)
     start = with_transmission_by_age(measured_twin(agents), agents)
@@ -101,7 +102,7 @@ def fit_vaccine_aware(agents: AgentModel, baseline: TwinFit, goals: Sequence[str
     unsettled = f"The vaccine-aware twin's plans had not settled after {MOST_ROUNDS} rounds."
     return TwinFit(
         method="vaccine-aware",
-        scenario=agents.scenario,
+        scenario=asked,
         people=twin.people,
         parameters=with_unit_contacts(twin.parameters, twin.people),
         curves={"abm": baseline.curves["abm"], "ode": unvaccinated_cases(twin)},

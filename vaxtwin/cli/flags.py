@@ -104,7 +104,17 @@ class Changes(Epidemic):
         float | None,
         Option(metavar="SHARE", parser=_share, help="The supply, as a share of people: 0.3 or 30%."),
     ]
-    delay: Annotated[str | None, Option(metavar="DAYS|pre", help="The day on which a plan starts, or pre.")]
+    delay: Annotated[
+        str | None, Option(metavar="DAY|DATE|pre", help="When a plan starts: 30, 2027-03-30 or pre.")
+    ]
+    start_date: Annotated[str | None, Option(metavar="DATE", help="The date of day 0: 2027-01-04.")]
+    deliveries: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of the vaccine's deliveries: date, doses.")
+    ]
+    daily_doses: Annotated[int | None, Option(metavar="N", help="The most doses that can be given in a day.")]
+    doses_given: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of first doses already given: date, group, doses.")
+    ]
 
 
 class Storing(TypedDict):

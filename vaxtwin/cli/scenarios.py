@@ -9,6 +9,8 @@ from vaxtwin.core.diseases import PRESETS
 from vaxtwin.core.errors import FieldError, InputError, suggest
 from vaxtwin.core.notices import notify
 
+OF_THE_VACCINE = {"deliveries": "deliveries", "doses_given": "given"}
+
 
 def scenario_from(file: Path | None, flags: Mapping[str, object]) -> "vt.Scenario":
     """The file's scenario, or the base case, changed by the flags that were given."""
@@ -44,12 +46,17 @@ def with_flags(scenario: "vt.Scenario", flags: Mapping[str, object]) -> "vt.Scen
             raise InputError(f"--disease: there is no preset {name!r:.80}. {_offer(name)}")
     if "r0" in given:
         given["beta"] = None  # In a study too, where the scenario that has a beta is another.
+    if tables := {key: given.pop(flag) for flag, key in OF_THE_VACCINE.items() if flag in given}:
+        if len(scenario.vaccines) > 1:
+            raise InputError("The scenario has several vaccines, so give each its tables of doses there.")
+        others = {"production": ()} if "deliveries" in tables else {}
+        given["vaccines"] = [scenario.vaccines[0].replace(**tables, **others)]
     try:
         return scenario.replace(**given)
     except FieldError as error:
         if not error.path or error.path[0] not in given or error.path[0] == "disease":
             raise
-        also = ". Give a number of days, or pre." if error.path[0] == "delay" else ""
+        also = ". Give a day, a date or pre." if error.path[0] == "delay" else ""
         raise InputError(f"`{error.path[0]}`: {error.problem}{also}") from None
 
 
@@ -61,7 +68,9 @@ def _offer(name: str) -> str:
 
 def note_unused_supply(scenario: "vt.Scenario", plan: str | None, flags: Changes) -> None:
     """The supply and the delay are a plan's, so a run without one passes them by."""
-    given = " and ".join(f"--{name}" for name in ("coverage", "delay") if flags.get(name) is not None)
+    given = " and ".join(
+        f"--{name}" for name in ("coverage", "delay", "deliveries") if flags.get(name) is not None
+    )
     if given and plan is None:
         instead = "nobody is vaccinated" if scenario.vaccination is None else "the scenario vaccinates"
         notify(f"{given}: no effect without --plan, and {instead}.", keep=False)

@@ -81,6 +81,8 @@ class Objective(NamedTuple):
     """The one of the `Prices` that it cannot do without, and the disease's keys that give it."""
 
 
+PEAKS = ("peak", "peak_beds")
+"""The objectives that are no sums over days."""
 OBJECTIVES = {
     "cost": Objective(
         "Cost",

@@ -136,7 +136,8 @@ class PlanSpace:
                 raise InputError(f"plan: the share for {group} should be from 0 to 1, but is {share:g}")
             if share > most + ROUNDING:
                 raise InputError(
-                    f"plan: gives {group} a share of {share:g}, but its uptake is {most:g}. Lower it."
+                    f"plan: gives {group} a share of {share:g}, but its uptake, less any doses given, "
+                    f"is {most:g}. Lower it."
                 )
 
     def scaled_to_supply(self, plan: ByGroup) -> Plan:

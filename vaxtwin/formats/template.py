@@ -15,13 +15,15 @@ from vaxtwin.formats.scenario_file import LINE_WIDTH, toml_pair
 from vaxtwin.formats.versions import FORMATS
 from vaxtwin.formats.writing import Json
 from vaxtwin.scenario import wording
+from vaxtwin.scenario.distribution import Distribution
+from vaxtwin.scenario.fit import Fit
 from vaxtwin.scenario.groups import Occupation
 from vaxtwin.scenario.period import Period
 from vaxtwin.scenario.preset import preset_defaults, read_preset
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.table_source import TableSource
 
-WRITTEN_IN_LINE = (TableSource, Period, Occupation)
+WRITTEN_IN_LINE = (TableSource, Period, Occupation, Distribution, Fit)
 SET_FROM_THE_START = ("r0", "coverage")
 PREAMBLE = f"""\
 # A vaxtwin scenario. Run it with: vaxtwin compare THIS_FILE
@@ -36,7 +38,7 @@ format = {FORMATS["scenario"]}
 
 
 def scenario_template(given: Mapping[str, object] | None = None) -> str:
-    """`given` has values for keys above the first heading, and for the disease's preset."""
+    """`given` has values for keys above the first heading, for the disease's preset and for one vaccine."""
     given = dict(given or {})
     disease = cast(Json, given.pop("disease", {}))
     usual = Scenario().replace(disease=disease)
@@ -44,7 +46,12 @@ def scenario_template(given: Mapping[str, object] | None = None) -> str:
         read_preset(usual.disease.preset).sources,
         usual.model_dump(mode="json", exclude_none=True),
     )
-    chosen = {"": {key: defaults[key] for key in SET_FROM_THE_START} | given, "disease": disease}
+    (vaccine,) = cast(list[Json], given.pop("vaccines", [{}]))
+    chosen = {
+        "vaccines": vaccine,
+        "": {key: defaults[key] for key in SET_FROM_THE_START} | given,
+        "disease": disease,
+    }
     lines = []
     for heading, about, keys in sections():
         table = heading.strip("[]")

@@ -141,7 +141,8 @@ class DistrictModel(OutbreakModel):
     def risk_on_release_day(self) -> Array:
         """Equation (10) for each group, when the first doses are given."""
         history, _ = self.history(None)
-        state = history[0 if self.scenario.delay == "pre" else min(self.scenario.delay + 1, len(history) - 1)]
+        start = self.scenario.plan_day
+        state = history[0 if start == "pre" else min(start + 1, len(history) - 1)]
         width = self.system.transmission.shape[1]
         met = np.repeat(state[INFECTIOUS].reshape(-1, width), width, axis=0)
         crowding = 1 if self.table.mass_action else state[SUSCEPTIBLE] * self.system.per_person

@@ -43,6 +43,8 @@ class TwinSystem(NamedTuple):
     seed_share: float  # of all people
     seeding: NDArray[np.float64]  # the factor on that share, for each day up to the last with seeds
     season: NDArray[np.float64]  # by day
+    changes: NDArray[np.float64]  # [spell, i, j]: the factor on the mixing under some contact changes
+    spell: NDArray[np.int64]  # by day
     first_case: int  # each chain's first compartment
     first_silent: int
     first_spared: int  # 0 if the vaccine spares nobody
@@ -160,10 +162,13 @@ def _start_day(day: int, state: State, system: TwinSystem, groups: int) -> int:
                 system.immunity[vaccine, group, BUILT_UP] = _built_up(day, system, vaccine, group)
         if builds_up or system.wanes:
             _protect(day, state, system, group, groups)
-    if day == 0 or system.season[day] != system.season[day - 1]:
+    season, spell = system.season[day], system.spell[day]
+    if day == 0 or season != system.season[day - 1] or spell != system.spell[day - 1]:
         for source in range(groups):
             for group in range(groups):
-                today[_at(MIXING + source, group, groups)] = system.mixing[group, source] * system.season[day]
+                today[_at(MIXING + source, group, groups)] = (
+                    system.mixing[group, source] * season * system.changes[spell, group, source]
+                )
     if day < system.seeding.size:
         _seed(state, system, system.seed_share * system.seeding[day], groups)
     if day + 1 >= system.seeding.size and _is_over(state, system, groups):

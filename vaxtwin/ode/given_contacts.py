@@ -54,12 +54,22 @@ def uncalibrated_twin(scenario: Scenario, population: Population, rates: PairRat
         raise FieldError(("beta",), "is the agents' own: a twin that is not calibrated needs r0 in its place")
     groups = population.groups
     contacts = given_contacts(scenario, groups)
+    rates = rates or pair_rates(population, scenario.contact_rates, scenario.contacts)
     if contacts is None:
-        rates = rates or pair_rates(population, scenario.contact_rates, scenario.contacts)
         contacts = _in_groups(derive_contacts(population, rates), scenario.groups.jobs, groups)
-    twin = Twin.from_contacts(scenario, groups, contacts)
+    twin = Twin.from_contacts(
+        scenario, groups, contacts, by_setting=setting_shares(scenario, population, rates)
+    )
     twin.notices = (*left_to_the_fit(scenario, fitted=False), *left_out_of_contacts(scenario))
     return twin
+
+
+def setting_shares(scenario: Scenario, population: Population, rates: PairRates) -> Array | None:
+    """A twin's `by_setting`, if the scenario needs it."""
+    if not scenario.contact_changes:
+        return None
+    totals = derive_contacts(population, rates).totals
+    return totals / np.where(totals.any(axis=0), totals.sum(axis=0), 1)
 
 
 def left_out_of_contacts(scenario: Scenario) -> list[str]:

@@ -61,7 +61,7 @@ class SirModel(OutbreakModel):
             )
         self.per_susceptible = unscaled * (self.scenario.r0 / unscaled_r0)
         """[setting, i, j]: the next generation for one susceptible person, at weight 1."""
-        self.weights = mixing.weights * _left_by_curbs(table, self.scenario.days)
+        self.weights = mixing.weights * _left_by_curbs(table, self.scenario)
         """[day, setting], with the curbs."""
         # Nobody's risk is higher than when everyone else is infectious.
         highest_risk = (np.tensordot(mixing.weights, self.per_susceptible, 1) @ mixing.people).max()
@@ -90,11 +90,11 @@ class SirModel(OutbreakModel):
         )
 
 
-def _left_by_curbs(table: Sir, days: int) -> Array:
+def _left_by_curbs(table: Sir, scenario: Scenario) -> Array:
     """[day, setting]: the share of contacts that go on."""
-    left = np.ones((days, len(SETTINGS)))
+    left = np.ones((scenario.days, len(SETTINGS)))
     for curb in table.curbs:
-        first = curb.start + 1
+        first = scenario.day_in_run(curb.start, "sir", "curbs", "start") + 1
         end = None if curb.days is None else first + curb.days
         left[first:end, SETTINGS.index(curb.setting)] *= 1 - curb.by
     return left

@@ -93,9 +93,9 @@ class SivModel(ScenarioModel):
             return in_proportion(self.space, weights)
         score = self.contacts.sum(axis=1) if rule == "transmissibility" else self.rates.infection
         pair = np.argsort(np.argsort(-score, kind="stable")) // 2
-        if self.scenario.delay == "pre":
+        if self.scenario.plan_day == "pre":
             return in_proportion(self.space, self.rates.people, pair)
-        return in_proportion(self.space, self.history(None)[self.scenario.delay, SUSCEPTIBLE], pair)
+        return in_proportion(self.space, self.history(None)[self.scenario.plan_day, SUSCEPTIBLE], pair)
 
 
 @kernel

@@ -80,14 +80,17 @@ def system_of(scenario: Scenario, groups: Grouping, stages: Stages, compartments
     )
     infectious = np.array(sorted(np.flatnonzero(infectiousness), key=has_symptoms.take))
     seeds = scenario.seeding.expected(scenario.days)
+    seeding = np.trim_zeros(seeds / seeds[0], "b") if seeds[0] else np.ones(1)
     no_doses = np.zeros((0, len(groups)), np.int64)
     return TwinSystem(
         people=groups.sizes.astype(float),
         mixing=np.zeros((len(groups), len(groups))),
         strongest_force=0.0,
         seed_share=0.0,
-        seeding=np.trim_zeros(seeds / seeds[0], "b") if seeds[0] else np.ones(1),
+        seeding=np.r_[np.zeros(scenario.seeding_day), seeding],
         season=np.array(scenario.season(), dtype=float),
+        changes=np.ones((1, len(groups), len(groups))),
+        spell=np.zeros(scenario.days, np.int64),
         first_case=compartments.first_case,
         first_silent=compartments.first_silent,
         first_spared=compartments.first_spared,
@@ -114,6 +117,19 @@ def system_of(scenario: Scenario, groups: Grouping, stages: Stages, compartments
         all_doses=no_doses,
         immunity=np.zeros((0, 0, 0)),
         today=np.zeros(0),
+    )
+
+
+def with_contact_changes(
+    system: TwinSystem, scenario: Scenario, groups: Grouping, by_setting: Array
+) -> TwinSystem:
+    """Two groups meet in each setting as their classes do."""
+    factors, spell = np.unique(scenario.contact_factors()[: scenario.days], axis=0, return_inverse=True)
+    changes = 1 + np.einsum(
+        "ps,ia,sab,jb->pij", factors - 1, groups.classes, by_setting, groups.classes, optimize=True
+    )
+    return system._replace(
+        changes=np.ascontiguousarray(changes.clip(0)), spell=spell.ravel().astype(np.int64)
     )
 
 

@@ -23,15 +23,18 @@ from vaxtwin.core.plans import Plan
 from vaxtwin.formats.deliveries import with_deliveries
 from vaxtwin.ode.equations import MIXING, PRIMED, TwinSystem, integrator_for
 from vaxtwin.ode.stages import stages_of
-from vaxtwin.ode.system import Compartments, initial_state, susceptibility, system_of
+from vaxtwin.ode.system import Compartments, initial_state, susceptibility, system_of, with_contact_changes
 from vaxtwin.scenario.built import ScenarioModel
 from vaxtwin.scenario.by_age import by_year
+from vaxtwin.scenario.fit import INFECTIONS
 from vaxtwin.scenario.groups import Groups
 from vaxtwin.scenario.rollout import Rollout, space_of
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.worlds import TYPICAL, WIDEST, central_scenario, plan_within, worlds_of
 
 # A day takes as many steps as its fastest rate, so a run past this would seem to hang.
 MAX_RATE = 10_000
+TIMING_REACH, TIMING_STEPS = 4.0, 8  # The first infections are sought by halving, to within 2%.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,21 +51,33 @@ class TwinParameters:
     """Multiplies the rates at which people pass through the illness."""
     efficacy: float = 1.0
     """Multiplies the vaccine's efficacies against infection and against infecting."""
+    by_setting: NDArray[np.float64] | None = None
+    """[setting, class, class]: the share of two classes' contacts in each. Only contact changes need it."""
 
     def __post_init__(self) -> None:
+        if self.by_setting is not None:
+            object.__setattr__(self, "by_setting", np.asarray(self.by_setting, float))
         for key, ordered in (("contacts", square_in_order), ("transmission", in_order)):
             object.__setattr__(self, key, np.asarray(ordered(getattr(self, key), AGE_GROUPS, key), float))
 
 
 class Twin(ScenarioModel):
-    """A deterministic `Model`. Its groups, plans, doses, illness and costs are the scenario's."""
+    """A `Model` whose groups, plans, doses, illness and costs are the scenario's.
+
+    It is deterministic, unless the scenario has worlds. Its parameters are then the typical world's.
+    """
 
     def __init__(
         self, scenario: Scenario, people: ByGroup | Grouping, parameters: TwinParameters, name: str = "ode"
     ) -> None:
         self.name, self.scenario = name, (scenario := with_deliveries(scenario))
         self.groups = groups = groups_of(scenario, people)
-        self.space = space_of(scenario, groups)
+        self.worlds, self._entered = worlds_of(scenario), dict[int, Twin]()
+        self.stochastic = self.worlds is not None
+        self.space = self.worlds.space(groups) if self.worlds else space_of(scenario, groups)
+        self._centre = scenario = (
+            self.worlds.scenario_with(self.worlds[WIDEST].values) if self.worlds else scenario
+        )
         self.people = self.space.people
         if (parameters.contacts.shape, parameters.transmission.size) not in (
             ((len(groups),) * 2, size) for size in (1, len(groups))
@@ -77,11 +92,19 @@ class Twin(ScenarioModel):
         self.compartments = Compartments(self._stages, scenario.vaccines)
         self._initial = initial_state(scenario, groups, self.compartments)
         self._unfitted = system_of(scenario, groups, self._stages, self.compartments)
+        if scenario.contact_changes and parameters.by_setting is not None:
+            self._unfitted = with_contact_changes(self._unfitted, scenario, groups, parameters.by_setting)
         self._system = self._fitted(parameters)
 
     @classmethod
     def from_contacts(
-        cls, scenario: Scenario, people: ByGroup | Grouping, contacts: ArrayLike, name: str = "ode"
+        cls,
+        scenario: Scenario,
+        people: ByGroup | Grouping,
+        contacts: ArrayLike,
+        name: str = "ode",
+        *,
+        by_setting: Array | None = None,
     ) -> Self:
         """A twin without a fit: these contacts, at the scenario's R0 or doubling time, with its seeds."""
         groups = groups_of(scenario, people)
@@ -90,17 +113,62 @@ class Twin(ScenarioModel):
             raise InputError(f"contacts: needs {count} rows of {count} numbers, none of them negative")
         if not matrix.any():
             raise InputError("contacts: all are zero, so nobody can be infected")
-        seeds = float(scenario.seeding.expected(1)[0])
-        twin = cls(scenario, groups, TwinParameters(matrix, np.full(count, 1 / matrix.sum()), seeds), name)
-        if scenario.doubling_days and twin.r0:
-            discounted = twin._next_generation(math.log(2) / scenario.doubling_days)
-            return twin.with_r0(twin.r0 / spectral_radius(discounted))
-        return twin.with_r0(scenario.r0)
+        seeds = float(central_scenario(scenario).seeding.expected(1)[0])
+        parameters = TwinParameters(matrix, np.full(count, 1 / matrix.sum()), seeds, by_setting=by_setting)
+        twin = cls(scenario, groups, parameters, name)
+        return twin.with_r0(twin._stated_r0)
+
+    @property
+    def _stated_r0(self) -> float:
+        if self._centre.doubling_days and self.r0:
+            return self.r0 / spectral_radius(self._next_generation(math.log(2) / self._centre.doubling_days))
+        return self._centre.r0
+
+    def in_world(self, number: int) -> "Twin":
+        """Its R0 keeps its ratio to the stated one, and its infections so far theirs to the agents'."""
+        if self.worlds is None:
+            return self
+        if number not in self._entered:
+            scenario, centre = self.worlds.scenario_with(self.worlds[number].values), self._centre
+            seeds, usual = (each.seeding.expected(1)[0] for each in (scenario, centre))
+            first = self.parameters.first_infections * seeds / (usual or 1)
+            twin = type(self)(
+                scenario, self.groups, replace(self.parameters, first_infections=first), self.name
+            )
+            ratio = (scenario.beta or 0) / centre.beta if centre.beta else twin._stated_r0 / self._stated_r0
+            twin = twin.with_r0(self.r0 * ratio) if self.r0 and twin.r0 else twin
+            if (today := self.scenario.today) and number >= 0:
+                twin = twin._with_infections(self.worlds.columns[INFECTIONS][number], today)
+            self._entered[number] = twin
+        return self._entered[number]
+
+    def central(self) -> "Twin":
+        return self.in_world(WIDEST)
+
+    def so_far(self) -> "Twin | None":
+        days = self.scenario.counted_from
+        return (
+            Twin(self.scenario.replace(days=days), self.groups, self.parameters, self.name) if days else None
+        )
+
+    def _with_infections(self, wanted: float, today: int) -> "Twin":
+        """A copy whose first infections lead to so many before `today`, as far as any can."""
+
+        def with_first(log_factor: float) -> Twin:
+            first = self.parameters.first_infections * math.exp(log_factor)
+            return self.with_parameters(replace(self.parameters, first_infections=first))
+
+        no_doses, low, high = self.schedule(np.zeros(len(self.groups))), -TIMING_REACH, TIMING_REACH
+        for _ in range(TIMING_STEPS):
+            states = with_first(middle := (low + high) / 2).states(no_doses)
+            so_far = self.compartments.ever_infected(states[min(today, len(states) - 1)]).sum()
+            low, high = (middle, high) if so_far < wanted else (low, middle)
+        return with_first((low + high) / 2)
 
     def with_parameters(self, parameters: TwinParameters) -> Self:
         """A copy that costs microseconds, for fits."""
         twin = copy(self)
-        twin.parameters, twin._system = parameters, self._fitted(parameters)
+        twin.parameters, twin._system, twin._entered = parameters, self._fitted(parameters), {}
         return twin
 
     def with_r0(self, r0: float) -> Self:
@@ -125,12 +193,12 @@ class Twin(ScenarioModel):
         return Profile(
             contacts=self.parameters.contacts.sum(axis=1),
             next_generation=self._next_generation(),
-            death_rate=self.scenario.disease.deadliness(self.groups),
+            death_rate=self._centre.disease.deadliness(self.groups),
         )
 
     def reproduction(self) -> Reproduction:
         """The twin's own. In equations, the R0 that the early curve shows is the next-generation one."""
-        scenario, system = self.scenario, self._system
+        scenario, system = self._centre, self._system
         primed = self._initial[PRIMED, 0] / np.maximum(self.people, 1)
         left = (
             primed * system.primed_susceptibility
@@ -168,6 +236,8 @@ class Twin(ScenarioModel):
         return self.people[:, None] * self._system.mixing * days
 
     def run(self, job: Job) -> Outcome:
+        if self.worlds:
+            return self.worlds.run(job, self.space, self.in_world)
         return self.outcome(self.schedule(job.plan), daily=job.daily)
 
     def schedule(self, plan: Plan | None) -> Schedule:
@@ -179,11 +249,14 @@ class Twin(ScenarioModel):
                     "vaccination by ranks. Give it a plan, or run the agents (model abm)."
                 )
             plan = np.zeros(len(self.groups))
-        return self._rollout(self.space.check(plan))
+        twin = self.in_world(TYPICAL)
+        return twin._rollout(plan_within(twin.space, self.space, self.space.check(plan)))
 
     def states(self, doses: Schedule) -> Array:
         """[row, compartment, vaccinated, group]. Row d + 1 ends day d; rows end with the epidemic."""
-        groups = len(self.people)
+        if self.scenario.contact_changes and self.parameters.by_setting is None:
+            raise InputError("contact_changes: this twin has no contacts by setting. Give it `by_setting`.")
+        groups, doses = len(self.people), self._rollout.with_given(doses)
         today = np.zeros((MIXING + groups) * 2 * groups)
         given, vaccinated = doses.by_vaccine, doses.first
         system = self._system._replace(
@@ -220,7 +293,7 @@ class Twin(ScenarioModel):
             admitted = np.diff(self._admitted(states, "d"), append=0).clip(0)
             beds = hospital_days(admitted[None, :, None], bed_days)["beds"][0, :, 0]
         peak = np.einsum("dcva->d", states[:, people.ill]).max() if "peak" in objectives else np.array(np.nan)
-        given, spared = np.asarray(doses.doses), people.spared(end)
+        given, spared = np.asarray(self._rollout.with_given(doses).doses), people.spared(end)
         return Toll(people.cases(end), people.ever_infected(end), peak, given, self._prices, spared, beds)
 
     def _admitted(self, states: Array, axes: Literal["d", "da"]) -> Array:
@@ -258,7 +331,9 @@ class Twin(ScenarioModel):
         )
         fitted = system._replace(
             mixing=np.ascontiguousarray(force / np.where(system.people > 0, system.people, 1)),
-            strongest_force=float(force.sum(axis=1).max()) * self._stages.most_infectious,
+            strongest_force=float(force.sum(axis=1).max())
+            * self._stages.most_infectious
+            * system.changes.max(),
             seed_share=min(float(parameters.first_infections / system.people.sum()), 1.0),
             exit_rate=system.exit_rate * pace,
             fastest_exit=system.fastest_exit * pace,

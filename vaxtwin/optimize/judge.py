@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from vaxtwin.core.errors import InputError
-from vaxtwin.core.model import Model, Outcome, Work, derive_seed
+from vaxtwin.core.model import Job, Model, Outcome, Work, derive_seed
+from vaxtwin.core.objectives import PEAKS
 from vaxtwin.core.plans import Plan
 from vaxtwin.optimize.checks import check_objectives
 from vaxtwin.optimize.statistics import VALUE, Difference, Estimate, chance_of, difference_of, holm, mean_of
-from vaxtwin.optimize.trials import Trials, plan_key
+from vaxtwin.optimize.trials import Trials, has_worlds, plan_key
+from vaxtwin.scenario.built import ScenarioModel
 
 PRECISION = 0.05  # half of a 95% interval, as a share of the value
 FIRST_REPLICATES = 20
@@ -41,6 +43,8 @@ class Judged(Generic[Label]):
     stochastic: bool
     seed: int
     """The `Job.seed` of the replicates."""
+    paces: Mapping[Label, float]
+    """The mean work of one replicate."""
 
     def replicates(self, label: Label) -> int:
         return self.outcomes[label].replicates
@@ -87,13 +91,17 @@ def judge_plans(
     *,
     replicates: int | None = None,
     precision: float = PRECISION,
+    daily: bool = False,
 ) -> Judged[Label]:
-    """Run each plan until its intervals are within `precision`, or a cap. None is the scenario's own."""
+    """Run each plan until its intervals are within `precision`, or a cap. None is the scenario's own.
+
+    After a fit to counts, totals leave out the past, which all plans share.
+    """
     names = check_objectives(model, objectives)
     distinct = list({plan_key(plan): plan for plan in plans.values()}.values())
     budget, seed = work.effort * (SHARED_WORK + WORK_A_PLAN * len(distinct)), derive_seed(work.seed, "judge")
     adaptive, stage = model.stochastic and replicates is None, f"Judging on {model.name}"
-    trials = Trials(model, work.runner, seed)
+    trials = Trials(model, work.runner, seed, daily=daily)
 
     def needed(plan: Plan | None) -> int:
         """The replicates that the widest interval asks for, and a tenth more to save a round."""
@@ -104,7 +112,12 @@ def judge_plans(
     work.progress(stage, 0, len(distinct))
     first = int(np.clip(FIRST_REPLICATES * work.effort, FEWEST_REPLICATES, FIRST_REPLICATES))
     trials.run(distinct, replicates or first)
-    while adaptive:
+    if adaptive and has_worlds(
+        model
+    ):  # Worlds differ far more than plans do, so all plans get the same ones.
+        affordable = budget / sum(map(trials.pace, distinct))
+        trials.run(distinct, even_count(min(max(map(needed, distinct)), affordable, MOST_REPLICATES)))
+    while adaptive and not has_worlds(model):
         wanted = [min(needed(plan), MOST_REPLICATES) for plan in distinct]
         more = _affordable(trials, distinct, _levelled(wanted), budget - trials.work)
         if not more:
@@ -117,10 +130,37 @@ def judge_plans(
     work.progress(stage, len(distinct), len(distinct))
 
     outcomes = {label: trials.outcome(plan) for label, plan in plans.items()}
+    if isinstance(model, ScenarioModel) and (earlier := model.so_far()):
+        job = Job(np.zeros(len(model.space.groups)), seed, range(trials.count(distinct[0])))
+        (past,) = work.runner(earlier, [job])
+        outcomes = {label: _since(outcome, past) for label, outcome in outcomes.items()}
     capped = tuple(label for label, plan in plans.items() if adaptive and needed(plan) > trials.count(plan))
     unknown = np.full(len(model.space.groups), np.nan)
     shares = {label: unknown if plan is None else plan for label, plan in plans.items()}
-    return Judged(shares, outcomes, names, capped, sum(model.space.sizes), model.stochastic, seed)
+    return Judged(
+        shares,
+        outcomes,
+        names,
+        capped,
+        sum(model.space.sizes),
+        model.stochastic,
+        seed,
+        {label: trials.pace(plan) for label, plan in plans.items()},
+    )
+
+
+def even_count(replicates: float) -> int:
+    """Blocks of 8 lie evenly among the worlds."""
+    return 8 * int(replicates // 8)
+
+
+def _since(whole: Outcome, past: Outcome) -> Outcome:
+    totals = {
+        name: own if name in PEAKS else own - past.totals.get(name, 0) for name, own in whole.totals.items()
+    }
+    return Outcome(
+        totals, {name: own - past.by_group[name] for name, own in whole.by_group.items()}, whole.daily
+    )
 
 
 def _levelled(counts: Sequence[int], factor: float = 2) -> list[int]:

@@ -7,18 +7,25 @@ import numpy as np
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.model import Array, Job, Model, Outcome, Runner
 from vaxtwin.core.plans import Plan
+from vaxtwin.scenario.built import ScenarioModel
 
 # One unit of work is a simulated infection for every person. No decision rests on the clock.
 SET_UP = 300  # Starting a replicate costs about as much as this many infections.
+WORLD_SET_UP = 3000  # Each world has its own tables, so its replicates are not run together.
 FEWEST_PEOPLE = 100_000  # Smaller populations are noisier and cheap, so they get the work of this many.
 UNCOUNTED = 0.05  # a replicate of a model that does not count infections
+
+
+def has_worlds(model: Model) -> bool:
+    return isinstance(model, ScenarioModel) and model.worlds is not None
 
 
 def work_of(model: Model, outcome: Outcome) -> Array:
     """The work of each replicate."""
     if "infections" not in outcome.totals:
         return np.full(outcome.replicates, UNCOUNTED)
-    return (outcome.totals["infections"] + SET_UP) / max(sum(model.space.sizes), FEWEST_PEOPLE)
+    set_up = WORLD_SET_UP if has_worlds(model) else SET_UP
+    return (outcome.totals["infections"] + set_up) / max(sum(model.space.sizes), FEWEST_PEOPLE)
 
 
 def totals_of(model: Model, outcome: Outcome, objective: str) -> Array:
@@ -38,8 +45,8 @@ def plan_key(plan: Plan | None) -> bytes:
 class Trials:
     """Every plan's outcome on the first replicates of one seed. None is the scenario's own vaccination."""
 
-    def __init__(self, model: Model, runner: Runner, seed: int) -> None:
-        self.model, self._runner, self._seed = model, runner, seed
+    def __init__(self, model: Model, runner: Runner, seed: int, *, daily: bool = False) -> None:
+        self.model, self._runner, self._seed, self._daily = model, runner, seed, daily
         self._outcomes: dict[bytes, Outcome] = {}
         self._plans: dict[bytes, Plan] = {}
         self.work = 0.0
@@ -54,7 +61,7 @@ class Trials:
 
     def run_each(self, wanted: Iterable[tuple[Plan | None, int]]) -> None:
         jobs: Mapping[bytes, Job] = {
-            plan_key(plan): Job(plan, self._seed, missing)
+            plan_key(plan): Job(plan, self._seed, missing, self._daily)
             for plan, count in wanted
             if (missing := range(self.count(plan), count if self.model.stochastic else 1))
         }

@@ -20,6 +20,7 @@ from vaxtwin.scenario.groups import NO_JOB, Groups
 from vaxtwin.scenario.scenario import Scenario
 
 RISKS = ("low risk", "high risk")
+BY_DAY = ("deliveries", "given")
 WORKING_AGE = AgeBand(AGE_BANDS[YOUNG_ADULT].start, AGE_BANDS[ADULT].stop)
 
 
@@ -50,8 +51,10 @@ def list_groups(groups: Groups, areas: int) -> list[Kind]:
 def cell_starts(scenario: Scenario) -> list[int]:
     """The ages at which a person's class, group or any value changes."""
     tables = [scenario.disease, scenario.costs, scenario.prior_immunity, scenario.risk_groups]
-    values = (value for table in (*tables, *scenario.vaccines) for _, value in table or ())
-    # Only a value by age with bands of its own is a mapping.
+    values = (
+        value for table in (*tables, *scenario.vaccines) for key, value in table or () if key not in BY_DAY
+    )
+    # Of the rest, only a value by age with bands of its own is a mapping.
     steps = (np.flatnonzero(np.diff(by_year(value))) + 1 for value in values if isinstance(value, Mapping))
     return sorted({*Groups().ages, *scenario.groups.ages, *(int(age) for ages in steps for age in ages)})
 

@@ -89,6 +89,8 @@ class Callout:
     headline: str
     text: str = ""
     tone: Tone = ""
+    items: Sequence[str] = ()
+    """Further lines, for pages only."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Many groups, shown by one part of their labels at a time: by age, by risk, by job or by area."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,7 +36,9 @@ def part_tables(parts: Mapping[str, Sequence[str]], counts: Mapping[str, Sequenc
     return tables
 
 
-def draw_by_part(axes: "Axes", values: Array, part: str, labels: Sequence[str], unit: str) -> None:
+def draw_by_part(
+    axes: "Axes", values: Array, part: str, labels: Sequence[str], unit: str, start: date | None = None
+) -> None:
     """From [day, group]. Each part has its own key, since the parts share colours."""
     from matplotlib import colormaps
 
@@ -50,5 +53,5 @@ def draw_by_part(axes: "Axes", values: Array, part: str, labels: Sequence[str], 
     for name, color in zip(shown, colors, strict=False):
         axes.plot(lines[name], label=name, color=color)
     title = f"The {len(shown)} {part}s with most" if len(shown) < len(lines) else f"By {part}"
-    figures.label(axes, title, "Day", unit)
+    figures.day_axis(figures.label(axes, title, y=unit), start)
     axes.legend(frameon=False, fontsize=8, ncols=1 + (len(shown) > MOST_AGES / 2))

@@ -1,6 +1,7 @@
 """Calling schedules, and what plans avert."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import partial
 from itertools import groupby
 from operator import itemgetter
@@ -27,13 +28,13 @@ AVERTED = {
 }
 
 
-def _is_known(value: object) -> bool:
+def is_known(value: object) -> bool:
     return value is not None and value == value  # A stored table has NaN for None.
 
 
 def takes_days(rows: Sequence[Json]) -> bool:
     """Whether there is more to a schedule than one day for everyone."""
-    days = {row[key] for row in rows for key in ("first_day", "last_day") if _is_known(row[key])}
+    days = {row[key] for row in rows for key in ("first_day", "last_day") if is_known(row[key])}
     return len(days) > 1
 
 
@@ -64,9 +65,9 @@ def schedule_table(plans: Mapping[str, Sequence[Json]]) -> Table:
 
     def when(row: Json, name: str) -> object:
         day = row[f"{name}_day"]
-        return (row.get(f"{name}_date") or int(day)) if _is_known(day) else None
+        return (row.get(f"{name}_date") or int(day)) if is_known(day) else None
 
-    has_seconds = any(_is_known(row["last_second_dose_day"]) for rows in plans.values() for row in rows)
+    has_seconds = any(is_known(row["last_second_dose_day"]) for rows in plans.values() for row in rows)
     table = [
         ({"plan": title} if len(plans) > 1 else {})
         | {"Tier": str(row["tier"]), "Groups": str(row["groups"]), "People": row["people"]}
@@ -87,27 +88,29 @@ def schedule_table(plans: Mapping[str, Sequence[Json]]) -> Table:
     return Table(table, "Whom to call, and when.", note, group_by="plan" if len(plans) > 1 else None)
 
 
-def draw_schedules(axes: "Axes", plans: Mapping[str, Sequence[Json]]) -> None:
+def draw_schedules(axes: "Axes", plans: Mapping[str, Sequence[Json]], day_zero: date | None) -> None:
     """A bar a plan, cut into its tiers. Those that are wide enough say who they are."""
     from vaxtwin.report import figures
 
-    reached = [[row for row in rows if _is_known(row["first_day"])] for rows in plans.values()]
-    span = max((row["last_day"] for rows in reached for row in rows), default=0) + 1
+    reached = [[row for row in rows if is_known(row["first_day"])] for rows in plans.values()]
+    days = [row[key] for rows in reached for row in rows for key in ("first_day", "last_day")]
+    span = max(days, default=0) - min(days, default=0) + 1
     for place, rows in enumerate(reached):
         lanes = _lanes(rows)
         height = BAND / (max(lanes, default=0) + 1)
         for row, lane in zip(rows, lanes, strict=True):
-            start, days = row["first_day"], row["last_day"] - row["first_day"] + 1
+            start, length = row["first_day"], row["last_day"] - row["first_day"] + 1
             middle = place - BAND / 2 + (lane + 0.5) * height
             color = (figures.BLUE, figures.GREY)[(row["tier"] + 1) % 2]
-            axes.barh(middle, days, height, start, color=color, edgecolor="white", linewidth=0.8)
-            room = 50 * days / span  # characters
+            axes.barh(middle, length, height, start, color=color, edgecolor="white", linewidth=0.8)
+            room = 50 * length / span  # characters
             label = next((text for text in (str(row["groups"]), str(row["tier"])) if len(text) <= room), "")
-            axes.text(start + days / 2, middle, label, ha="center", va="center", color="white", fontsize=8)
+            axes.text(start + length / 2, middle, label, ha="center", va="center", color="white", fontsize=8)
     axes.set_yticks(range(len(plans)), [f"{title:.28}" for title in plans])
     axes.invert_yaxis()
     axes.grid(False)
-    figures.label(axes, "First doses, tier by tier", "Day")
+    figures.label(axes, "First doses, tier by tier")
+    figures.day_axis(axes, day_zero)
 
 
 def _lanes(rows: Sequence[Json]) -> list[int]:
@@ -127,7 +130,7 @@ def averted_blocks(plans: Mapping[str, Json], currency: str) -> list[Block]:
         own: dict[str, object] = {name: row[key] for key, name in AVERTED.items() if key in row}
         if "cost_per_qaly" in row:
             cost = row["cost_per_qaly"]
-            own["Cost a QALY"] = None if not _is_known(cost) else "saves money" if cost < 0 else money(cost)
+            own["Cost a QALY"] = None if not is_known(cost) else "saves money" if cost < 0 else money(cost)
         rows.append({"Plan": title} | own)
     rounded = dict.fromkeys(list(AVERTED.values())[1:], lambda value: words.number(float(f"{value:.3g}")))
     note = "The cost is that of the doses, less what is saved on illness." * any(

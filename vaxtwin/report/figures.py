@@ -11,6 +11,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from typing import Any, cast
 
 import matplotlib
@@ -19,6 +20,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_hex
 from matplotlib.container import Container
+from matplotlib.dates import AutoDateLocator, date2num, num2date
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.rcsetup import cycler
@@ -27,7 +29,7 @@ from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullForma
 from numpy.typing import ArrayLike
 
 from vaxtwin.core.errors import InputError
-from vaxtwin.report.words import short
+from vaxtwin.report.words import MONTHS, short
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
@@ -36,6 +38,7 @@ COLORS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
 AGE_COLORS = (SKY, BLUE, GREEN, ORANGE, PURPLE)
 
 MOST_TICKS, LONGEST_TICKS = 8, 30  # the second in characters, all together
+MOST_DATES = 6
 MOST_NAMES = 16  # along an axis
 PIXELS_AN_INCH = 88
 PANEL_INCHES = (4.0, 2.9)
@@ -180,9 +183,34 @@ def slant_if_crowded(axes: Axes) -> None:
         axes.set_xticks(axes.get_xticks(), names, rotation=45, ha="right", rotation_mode="anchor")
 
 
+def day_axis(axes: Axes, start: date | None) -> None:
+    """Label an x axis of days: with dates, if there is one for day 0. Call it after drawing."""
+    if start is None:
+        axes.set_xlabel("Day")
+        return
+    origin, locator = date2num(start), AutoDateLocator(minticks=3, maxticks=MOST_DATES)
+    first, last = (num2date(origin + day) for day in axes.get_xlim())
+    ticks = [tick for tick in locator.tick_values(first, last) if date2num(first) <= tick <= date2num(last)]
+    dates = [num2date(tick) for tick in ticks]
+    by_month = all(each.day == 1 for each in dates)
+    labels = [
+        ("" if by_month else f"{each.day} ")
+        + MONTHS[each.month - 1]
+        + (f"\n{each.year}" if not at or each.year != dates[at - 1].year else "")
+        for at, each in enumerate(dates)
+    ]
+    axes.set_xticks(np.subtract(ticks, origin), labels)
+    axes.set_xlabel("")
+
+
 def percent_axis(axis: Axis) -> None:
     """Write an axis of shares as percentages."""
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{short(100 * share)}%"))
+
+
+def never_rising(values: ArrayLike) -> Any:
+    """A search's best value rises when more runs undo a plan's luck. The plan was never that good."""
+    return np.maximum.accumulate(np.asarray(values, float)[::-1])[::-1]
 
 
 def log_if_wide(axes: Axes) -> None:

@@ -4,7 +4,16 @@ import math
 from collections.abc import Iterable
 
 from vaxtwin.core.objectives import OBJECTIVES
-from vaxtwin.optimize.comparison.tables import AGENTS, AWARE_TWIN, GIVEN, NO_VACCINE, OWN, PRO_RATA, TWIN
+from vaxtwin.optimize.comparison.tables import (
+    AGENTS,
+    AWARE_TWIN,
+    FOR_ALL_R0,
+    GIVEN,
+    NO_VACCINE,
+    OWN,
+    PRO_RATA,
+    TWIN,
+)
 from vaxtwin.report import words
 from vaxtwin.scenario.population import BUILT_IN, population_name
 from vaxtwin.scenario.scenario import Scenario
@@ -14,6 +23,7 @@ PLANS = {
     NO_VACCINE: "No vaccine",
     PRO_RATA: "Pro rata",
     OWN: "The scenario’s own vaccination",
+    FOR_ALL_R0: "Plan for all values of R0",
     "by-contacts": "Most contacts first",
     "by-attack-rate": "Highest attack rate first",
     "by-death-rate": "Highest death rate first",

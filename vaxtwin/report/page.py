@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import jinja2
+from markupsafe import Markup, escape
 
 from vaxtwin import __version__
 from vaxtwin.core.notices import sorted_out
@@ -17,6 +18,8 @@ from vaxtwin.report.blocks import Block
 class Section:
     title: str
     blocks: Sequence[Block]
+    is_first_page: bool = False
+    """It then comes before the notices, and prints on a page of its own."""
 
     @property
     def anchor(self) -> str:
@@ -53,5 +56,10 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: "str" if isinstance(block, str) else type(block).__name__
-    environment.filters |= {"image": figures.image, "key": figures.key}
+    environment.filters |= {"image": figures.image, "key": figures.key, "prose": _prose}
     return environment
+
+
+def _prose(text: str) -> Markup:
+    """Escaped, with the names of arguments set as code."""
+    return Markup(re.sub(r"`(\w+)`", r"<code>\1</code>", str(escape(text))))

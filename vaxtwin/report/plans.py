@@ -12,6 +12,7 @@ from vaxtwin.report import figures
 from vaxtwin.report.blocks import Block, Table
 from vaxtwin.report.by_part import MOST_ROWS
 from vaxtwin.report.calling import averted_blocks, draw_schedules, order_in_words, schedule_table, takes_days
+from vaxtwin.report.doubt import has_worlds, since, worlds_blocks
 from vaxtwin.report.maps import map_panels
 from vaxtwin.report.names import plan_title
 from vaxtwin.report.nation import scaled_blocks
@@ -30,11 +31,14 @@ class FoundPlanView(View):
     def blocks(self) -> list[Block]:
         found = self.summary
         trials = f", after {found['trials']:,} trials" if found["method"] in SEARCHES else ""
-        value = f"{found['objective']}: {number(found['value'])}"
+        value = f"{found['objective']}{since(self.scenario)}: {number(found['value'])}"
         if found["replicates"] > 1:
             low, high = map(number, found["ci95"])
             capped = ", where the cap stopped them" if found["capped"] else ""
             value += f" (95% interval {low} to {high}, on {found['replicates']:,} new replicates{capped})"
+        if spread := found.get("prediction"):
+            low, high = number(spread["low90"]), number(spread["high90"])
+            value += f". That interval is simulation error: 9 runs in 10 give {low} to {high}."
         shares = ",".join(f"{share:g}" for share in found["plan"])
         if len(found["plan"]) > MOST_IN_ORDER or found.get("order"):
             shares = shlex.quote(plan_text(found["groups"], found["plan"], found.get("order") or ()))
@@ -47,7 +51,8 @@ class FoundPlanView(View):
         formats = {"share": "{:g}".format, "people": "{:,.0f}".format}
         return [
             f"Plan for {found['objective']} on the model {found['model']} by {found['method']}{trials}",
-            *reproduction_blocks(found.get("reproduction")),
+            *worlds_blocks(self.scenario),
+            *reproduction_blocks(found.get("reproduction"), has_worlds(self.scenario)),
             Table(rows, formats=formats),
             *[f"The other {others:,} groups get none."] * bool(others),
             *([f"Call {order_in_words(schedule)}."] if found.get("order") else []),
@@ -68,7 +73,9 @@ class FoundPlanView(View):
             plans = self.tables["schedule"].groupby("plan", sort=False)
             maps += [
                 partial(
-                    draw_schedules, plans={plan_title(name): rows.to_dict("records") for name, rows in plans}
+                    draw_schedules,
+                    plans={plan_title(name): rows.to_dict("records") for name, rows in plans},
+                    day_zero=self.scenario.start_date,
                 )
             ]
         return [self._draw_shares, *([self._draw_search] if found["trials"] > 1 else []), *maps]
@@ -85,7 +92,7 @@ class FoundPlanView(View):
 
     def _draw_search(self, axes: Axes) -> None:
         history = self.tables["history"]
-        axes.step(history["trials"], history["value"], where="post")
+        axes.step(history["trials"], figures.never_rising(history["value"]), where="post")
         figures.label(axes, "The best value so far", "Plans tried", self.summary["objective"])
 
 
@@ -98,6 +105,7 @@ class JudgementView(View):
         for row in summary["values"]:
             by_plan.setdefault(row["plan"], {})[row["objective"]] = row["value"]
         start = reproduction_blocks(summary.get("reproduction"))
+        start += [f"Totals are those{since(self.scenario)}."] * bool(self.scenario.counted_from)
         return [*start, Table(summary["values"]), *scaled_blocks(summary, "plan", by_plan)]
 
     def panels(self) -> list[figures.Panel]:

@@ -11,13 +11,14 @@ SCALES = {
 }
 
 
-def reproduction_blocks(stored: Json | None) -> list[Block]:
+def reproduction_blocks(stored: Json | None, is_typical: bool = False) -> list[Block]:
     """From a `Reproduction` as a summary holds it. Some models have none, nor have format 1's folders."""
-    return [reproduction_in_words(Reproduction(**stored))] if stored else []
+    return [reproduction_in_words(Reproduction(**stored), is_typical)] if stored else []
 
 
-def reproduction_in_words(found: Reproduction) -> str:
-    stated = "" if found.stated is None else f"R0 is stated as {found.stated:.3g}, {SCALES[found.scale]}. "
+def reproduction_in_words(found: Reproduction, is_typical: bool = False) -> str:
+    start = "In a typical world, R0 is" if is_typical else "R0 is stated as"
+    stated = "" if found.stated is None else f"{start} {found.stated:.3g}, {SCALES[found.scale]}. "
     if not found.growth > 0:
         return f"{stated}Too few are infected to read R from the early curve."
     immunity = f", or {found.effective:.2f} with prior immunity" * (found.effective != found.growth)

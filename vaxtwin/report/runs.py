@@ -11,9 +11,11 @@ from vaxtwin.core.model import Array
 from vaxtwin.report.blocks import Block, Table, rows_of
 from vaxtwin.report.by_part import MOST_ROWS, draw_by_part, part_tables
 from vaxtwin.report.calling import schedule_table, takes_days
+from vaxtwin.report.doubt import has_worlds, worlds_blocks
 from vaxtwin.report.nation import scaled_blocks
 from vaxtwin.report.reproduction import reproduction_blocks
 from vaxtwin.report.view import View
+from vaxtwin.report.words import about, when
 from vaxtwin.scenario.costs import DOLLARS
 
 if TYPE_CHECKING:
@@ -51,14 +53,26 @@ class RunsView(View):
         currency = self.scenario.costs.currency
         return [
             headline,
-            *reproduction_blocks(summary.get("reproduction")),
+            *worlds_blocks(self.scenario),
+            *reproduction_blocks(summary.get("reproduction"), has_worlds(self.scenario)),
             *[f"Costs are in {currency}."] * (currency != DOLLARS),
             Table(totals),
+            *self._to_come(),
             *scaled_blocks(
                 summary, "outcome", {name: {"scaled": mean[name]} for name in summary["standard_error"]}
             ),
             *([schedule_table({"": rows})] if takes_days(rows := summary.get("schedule", [])) else []),
             *self._by_group(),
+        ]
+
+    def _to_come(self) -> list[Block]:
+        if not (cases := self.summary.get("cases_to_come")):
+            return []
+        mean, low, high = map(about, (cases["mean"], *cases["middle_90"]))
+        today = when(self.scenario.today, self.scenario.start_date)
+        return [
+            f"These totals include the past. From {today} on there are {mean} cases ({low} to {high} in 9 "
+            "runs of 10)."
         ]
 
     def _by_group(self) -> list[Block]:
@@ -90,7 +104,7 @@ class RunsView(View):
         if series is None:
             beds = self.panels("beds")[:2] if "beds" in daily else []
             return [*self.panels(daily.columns[3]), *beds, *self._maps()]
-        require_known("series", series, daily.columns[3:])
+        require_known("series", series, daily.columns[3:].drop("date", errors="ignore"))
         values = (
             daily[series].to_numpy().reshape(daily["replicate"].iloc[-1] + 1, -1, len(self.summary["groups"]))
         )
@@ -101,7 +115,14 @@ class RunsView(View):
         return [
             partial(self._draw_everyone, values=values, unit=unit),
             *(
-                partial(draw_by_part, values=means, part=part, labels=own, unit=unit)
+                partial(
+                    draw_by_part,
+                    values=means,
+                    part=part,
+                    labels=own,
+                    unit=unit,
+                    start=self.scenario.start_date,
+                )
                 for part, own in parts.items()
             ),
         ]
@@ -121,7 +142,8 @@ class RunsView(View):
         everyone = values.sum(axis=-1)
         low, high = np.quantile(everyone, BAND, axis=0)
         figures.band(axes, np.arange(low.size), everyone.mean(axis=0), low, high)
-        figures.label(axes, "Everyone: mean and middle 90%" if len(values) > 1 else "Everyone", "Day", unit)
+        figures.label(axes, "Everyone: mean and middle 90%" if len(values) > 1 else "Everyone", y=unit)
+        figures.day_axis(axes, self.scenario.start_date)
 
     def _draw_totals(self, axes: "Axes") -> None:
         """For a model without daily series."""

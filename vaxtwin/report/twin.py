@@ -5,7 +5,7 @@ from vaxtwin.report.blocks import Block, Table, rows_of
 from vaxtwin.report.compare.twins import fit_panels
 from vaxtwin.report.figures import Panel
 from vaxtwin.report.view import View
-from vaxtwin.report.words import percent
+from vaxtwin.report.words import percent, when
 
 
 class TwinView(View):
@@ -15,6 +15,7 @@ class TwinView(View):
     def blocks(self) -> list[Block]:
         fit = self.summary
         rates, peaks = fit["attack_rate"], fit["peak_day"]
+        days = [when(peaks[name], self.scenario.start_date) for name in ("abm", "ode")]
         columns = {
             "ages" if "age_group" in self.tables["fit"] else "group": fit.get("groups", AGE_GROUPS),
             "attack rate: agents": [percent(rate, 1) for rate in rates["abm"]],
@@ -24,7 +25,7 @@ class TwinView(View):
         blocks: list[Block] = [
             f"The {fit['fit']} twin, from {fit['agent_runs']:,} runs of the agents. Without vaccine:",
             Table(rows_of(columns)),
-            f"The agents peak on day {peaks['abm']}, and the twin on day {peaks['ode']}.",
+            f"The agents peak on {days[0]}, and the twin on {days[1]}.",
         ]
         if fit["mads_gain"] is not None:
             blocks.append(f"MADS lowered the largest chi-square by {percent(fit['mads_gain'], 1)}.")
@@ -34,4 +35,4 @@ class TwinView(View):
         return blocks
 
     def panels(self) -> list[Panel]:
-        return fit_panels(self.tables["fit"], cumulative=False)
+        return fit_panels(self.tables["fit"], False, self.scenario.start_date)

@@ -81,7 +81,9 @@ def changed_values(scenario: Scenario, told_elsewhere: set[str] | None = None) -
     """What differs from the preset's base case, interventions included, under the keys of a scenario file."""
 
     def dumped(given: Scenario, *, in_full: bool) -> dict[str, object]:
-        values = given.model_dump(mode="json", exclude=told_elsewhere, exclude_defaults=not in_full)
+        values = given.model_dump(
+            mode="json", exclude={"fit", *(told_elsewhere or ())}, exclude_defaults=not in_full
+        )
         return dict(_flat("", values)) if values else {}
 
     plain = scenario.plain.replace(disease=Disease(preset=scenario.disease.preset))

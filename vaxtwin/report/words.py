@@ -3,10 +3,12 @@
 import math
 import unicodedata
 from collections.abc import Iterable
+from datetime import date, timedelta
 
 from vaxtwin.scenario.costs import DOLLARS
 
 MISSING = "–"
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # in any locale
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -18,6 +20,19 @@ def number(value: float, digits: int = 3) -> str:
     if abs(value) < 1e-4:
         return f"{value:.{digits}g}"
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def about(value: float, digits: int = 2) -> str:
+    """Rounded as far as a projection deserves: 8,200, 35, 0.41."""
+    return number(float(f"{value:.{digits}g}"), min(digits, 2))
+
+
+def when(day: float, start: date | None) -> str:
+    """`30 Mar 2027`, or `day 85` without a calendar."""
+    if start is None:
+        return f"day {day:,.0f}"
+    found = start + timedelta(round(day))
+    return f"{found.day} {MONTHS[found.month - 1]} {found.year}"
 
 
 def short(value: float, largest: float = 0) -> str:

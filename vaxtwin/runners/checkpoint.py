@@ -98,7 +98,7 @@ class _Log:
 
     def _key(self, model: ScenarioModel, jobs: Sequence[Job]) -> bytes:
         if self._model[0] is not model:
-            described = model.name + model.scenario.model_dump_json()
+            described = model.name + model.scenario.model_dump_json() + str(model.settings or "")
             self._model = model, hashlib.sha256(described.encode()).digest()
         key = hashlib.sha256(self._model[1])
         for job in jobs:

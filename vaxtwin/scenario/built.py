@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from vaxtwin.core.model import Job, Outcome, Reproduction, Work
 from vaxtwin.core.plans import PlanSpace
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.worlds import Worlds
 
 
 class ScenarioModel(ABC):
@@ -19,6 +20,8 @@ class ScenarioModel(ABC):
     """With the model's own defaults filled in."""
     notices: tuple[str, ...] = ()
     """What came up while it was built, for every result that rests on it."""
+    worlds: Worlds | None = None
+    """What its replicates differ in, beside their luck."""
 
     @property
     def settings(self) -> Mapping[str, object]:
@@ -27,6 +30,14 @@ class ScenarioModel(ABC):
 
     def reproduction(self) -> Reproduction | None:
         """None where R0 has but one meaning. It may take a second, so ask only when it is to be shown."""
+        return None
+
+    def central(self) -> "ScenarioModel":
+        """The model in one typical world, with the largest supply. It takes any of this model's plans."""
+        return self
+
+    def so_far(self) -> "ScenarioModel | None":
+        """The model that stops where plans begin to be judged, if that is after day 0."""
         return None
 
     def ready(self, work: Work, searched: Sequence[str] = ()) -> "ScenarioModel":

@@ -42,7 +42,8 @@ def vaccine_caveats(scenario: Scenario, vaccines: tuple[Vaccine, ...]) -> list[s
     notes = []
     for number, vaccine in enumerate(vaccines, start=1):
         name = f"Vaccine {number}" if len(vaccines) > 1 else "The vaccine"
-        if left := [f"{key} = {value:g}" for key, value in usual.items() if getattr(vaccine, key) == value]:
+        known = (key for key in usual if f"vaccines.{number - 1}.{key}" not in scenario.uncertain)
+        if left := [f"{key} = {usual[key]:g}" for key in known if getattr(vaccine, key) == usual[key]]:
             notes.append(
                 f"{name} has the default {', '.join(left)}, from FluTE's for influenza. Give your own."
             )
@@ -57,6 +58,7 @@ def _study_tables(scenario: Scenario, vaccines: tuple[Vaccine, ...]) -> list[str
     )
     is_studys &= not any(vaccine.half_life_days for vaccine in vaccines)
     unvaccinated, vaccinated = disease.fatality_by_year(False), disease.fatality_by_year(True)
+    is_studys &= not any(key.startswith("vaccines.") and ".against_" in key for key in scenario.uncertain)
     half_changed = (
         disease.death_rate != Disease().death_rate
         and disease.death_rate_vaccinated == Disease().death_rate_vaccinated
@@ -77,22 +79,13 @@ def _study_tables(scenario: Scenario, vaccines: tuple[Vaccine, ...]) -> list[str
 
 
 def country_notices(scenario: Scenario) -> Iterator[str]:
-    """The data's credits, and that counts which were given are the stand-in's."""
+    """The data's credits, and that imported infections are the stand-in's."""
     if not region_of(scenario.population) or not are_installed():
         return
     yield from credits(scenario.population)
-    nation, drug = nation_of(scenario.population), scenario.antivirals
-    counts = {
-        "daily_doses": scenario.daily_doses and scenario.capacity().max(),
-        "a vaccine's stock": sum(vaccine.stock or 0 for vaccine in scenario.vaccines),
-        "the vaccines' deliveries": sum(sum(vaccine.production) for vaccine in scenario.vaccines),
-        "antivirals.stock": drug and drug.stock,
-        "antivirals.daily_courses": drug and drug.daily_courses,
-        "seeding.imported": sum(scenario.seeding.imported.values()),
-    }
-    for key, count in counts.items():
-        if nation and nation["scale"] != 1 and count:
-            yield (
-                f"{key}: {count:,.10g} is for the stand-in, and stands for {count * nation['scale']:,.0f} in "
-                f"{nation['name']}. Divide a national figure by {nation['scale']:.4g}."
-            )
+    nation, imported = nation_of(scenario.population), sum(scenario.seeding.imported.values())
+    if nation and nation["scale"] != 1 and imported:
+        yield (
+            f"seeding.imported: {imported:,.10g} a day is for the stand-in, and stands for "
+            f"{imported * nation['scale']:,.0f} in {nation['name']}."
+        )

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from vaxtwin.core.errors import FieldError
+from vaxtwin.scenario.calendar import When
 from vaxtwin.scenario.value import Count, Day, Share, Value
 
 
@@ -20,8 +21,8 @@ class Ascertainment(Value):
 class Response(Value):
     """When measures and the scenario's own campaign start: on a day, or past a threshold; else on day 0."""
 
-    day: Day | None = None
-    """Start at the end of this day."""
+    day: When | None = None
+    """Start at the end of this day or date."""
     threshold: Share | None = None
     """Start once the ascertained cases so far exceed this share of the population."""
     delay: Day = 1
@@ -81,8 +82,8 @@ class SchoolOpening(Measure):
     """Schools and daycares are closed until a day."""
 
     NOUN = "school opening days"
-    day: Day
-    """The day on which they open."""
+    day: When
+    """The day or date on which they open."""
     state: Count | None = None
     """The state code that this holds for. Without one it holds wherever no other opening does."""
 

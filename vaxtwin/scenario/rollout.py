@@ -18,7 +18,10 @@ from vaxtwin.scenario.by_age import by_year
 from vaxtwin.scenario.calling import Line, Stores, give_doses
 from vaxtwin.scenario.caveats import vaccine_caveats
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.supply import courses_of, given_by_group, later_by, supply_of
 from vaxtwin.scenario.vaccines import EXTRA_DOSE_DAY, INFANT_SHARE, Vaccine
+
+IN_TRANSIT = 7  # days, within which a delivery may well be unused
 
 
 def space_of(scenario: Scenario, groups: Grouping) -> PlanSpace:
@@ -26,11 +29,15 @@ def space_of(scenario: Scenario, groups: Grouping) -> PlanSpace:
     space, uptake = plan_space(scenario, groups.sizes, groups.labels), _uptake(scenario, groups)
     willing = np.minimum(uptake, scenario.vaccination.willing if scenario.vaccination else 1)
     reach = np.round(willing * eligible_shares(scenario, groups).max(axis=0), 12)
+    if any(vaccine.given for vaccine in scenario.vaccines):
+        had = given_by_group(scenario, groups)[:, -1].sum(axis=0) / np.maximum(groups.sizes, 1)
+        uptake, reach = np.maximum(uptake - had, 0), np.maximum(reach - had, 0)
     if (reach < 1).any():
         space = replace(space, uptake=tuple(uptake.tolist()), reach=tuple(reach.tolist()))
-    if scenario.delay != "pre" and scenario.delay < scenario.days:
-        at_hand = sum(v.starting_stock + sum(v.production[: scenario.delay + 1]) for v in scenario.vaccines)
-        first_day = min(at_hand, scenario.capacity()[scenario.delay])
+    if (start := scenario.plan_day) != "pre" and start < scenario.days:
+        supplies = [supply_of(vaccine, scenario) for vaccine in scenario.vaccines]
+        at_hand = sum(stock + arrivals[: start + 1].sum() for stock, arrivals in supplies)
+        first_day = min(at_hand, scenario.capacity()[start])
         space = replace(space, waits=bool(first_day < int(space.usable)))
     return space if groups.are_ages else replace(space, are_ages=False, parts=groups.parts)
 
@@ -40,12 +47,6 @@ def plan_space(scenario: Scenario, people: ByGroup, groups: Sequence[str] = AGE_
     sizes = np.asarray(in_order(people, groups, "people"), dtype=float)
     served = sum(courses_of(vaccine, scenario) for vaccine in scenario.vaccines)
     return PlanSpace(tuple(groups), tuple(sizes), float(min(scenario.coverage * sizes.sum(), served)))
-
-
-def courses_of(vaccine: Vaccine, scenario: Scenario) -> float:
-    """How many people its doses can serve."""
-    arriving = 0 if scenario.delay == "pre" else sum(vaccine.production[: scenario.days])
-    return (vaccine.starting_stock + arriving) / (2 if vaccine.boost_day else 1)
 
 
 def _uptake(scenario: Scenario, groups: Grouping) -> Array:
@@ -83,11 +84,22 @@ def boosted_groups(vaccine: Vaccine, groups: Grouping) -> NDArray[np.bool_]:
 def set_aside_by_plans(scenario: Scenario) -> list[str]:
     """What a user should know of a plan's vaccines, and of the scenario's vaccination that does not apply."""
     by_school = any(set(vaccine.boosted_groups) - set(AGE_GROUPS) for vaccine in scenario.vaccines)
+    unused = sum(
+        sum(v.production[: max(scenario.today - IN_TRANSIT, 0)]) for v in scenario.vaccines if not v.given
+    )
     notes = {
         "The delay is past the run's last day, so a plan gives no doses.": (
-            scenario.delay != "pre" and scenario.delay >= scenario.days
+            scenario.plan_day != "pre" and scenario.plan_day >= scenario.days
+        ),
+        f"The counts run to {scenario.when(scenario.today - 1)}, and a plan changes what happened before "
+        "then. To plan "
+        "from today, leave out `delay` and any vaccination, and list the doses so far with `doses_given`.": (
+            scenario.counted_from < scenario.today
         ),
         "A plan takes the place of the scenario's own vaccination.": scenario.vaccination is not None,
+        f"The {unused:,.0f} doses delivered before {scenario.when(scenario.today - IN_TRANSIT)} are taken "
+        "to be still in stock. If they were "
+        "used, list them with `doses_given`.": unused > 0,
         "A plan gives second doses by age, not by school.": by_school,
     }
     return [note for note, applies in notes.items() if applies] + vaccine_caveats(scenario, scenario.vaccines)
@@ -113,13 +125,17 @@ class Rollout:
         two_doses = np.array([[vaccine.boost_day] for vaccine in vaccines])
         self._gaps = np.where(two_doses, two_doses, EXTRA_DOSE_DAY * self.boosted)
 
-        self._first_day = 0 if scenario.delay == "pre" else scenario.delay
-        arrivals = np.array([vaccine.arrivals(scenario.days) for vaccine in vaccines])
+        self._given: Array | None = None
+        if isinstance(people, Grouping) and any(vaccine.given for vaccine in vaccines):
+            self._given = _with_second_doses(given_by_group(scenario, people), self._gaps)
+
+        self._first_day = 0 if scenario.plan_day == "pre" else scenario.plan_day
+        stocks, arrivals = map(np.array, zip(*(supply_of(v, scenario) for v in vaccines), strict=True))
         capacity = scenario.capacity() if capped else np.full(scenario.days, np.inf)
         if self._is_before:  # as two days without a limit, one for each dose
             arrivals, capacity = np.zeros((len(vaccines), 2)), np.full(2, np.inf)
             self._gaps = self._gaps.clip(0, 1)
-        arrivals[:, 0] += [vaccine.starting_stock for vaccine in vaccines]
+        arrivals[:, 0] += stocks
         starts = [np.floor(courses_of(v, scenario)) if len(vaccines) > 1 else np.inf for v in vaccines]
         self._stores = Stores(arrivals, np.array(starts), capacity)
         is_plain = len(vaccines) == 1 and self._first_day < capacity.size
@@ -137,3 +153,19 @@ class Rollout:
             line = Line(tiers_of(plan), wanted, allowed, self._gaps)
             give_doses(line, self._stores, self._first_day, dosed)
         return Schedule(dosed[:, :, -1:].repeat(self._rows, axis=2) if self._is_before else dosed)
+
+    @property
+    def has_given(self) -> bool:
+        return self._given is not None
+
+    def with_given(self, planned: Schedule) -> Schedule:
+        """All doses: a plan's, and those that were given whatever the plan."""
+        return planned if self._given is None else Schedule(planned.by_vaccine + self._given)
+
+
+def _with_second_doses(first: Array, gaps: Array) -> Array:
+    """They come when they are due."""
+    second = np.zeros_like(first)
+    for vaccine, group in np.argwhere(gaps):
+        second[vaccine, :, group] = later_by(first[vaccine, :, group], gaps[vaccine, group])
+    return np.stack([first, second], axis=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -10,12 +10,15 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from vaxtwin.core.countries import are_installed
 from vaxtwin.core.diseases import STUDY
-from vaxtwin.core.errors import FieldError, InputError
+from vaxtwin.core.errors import FieldError, InputError, under
 from vaxtwin.core.limits import MAX_DAYS, MAX_VACCINES
 from vaxtwin.core.model import Array
+from vaxtwin.scenario.calendar import CHANGED_SETTINGS, ByDay, ContactChange, CountsByDay, Date, When, day_of
 from vaxtwin.scenario.contacts import ContactRates, DailyContacts
 from vaxtwin.scenario.costs import Costs
 from vaxtwin.scenario.disease import Disease, DiseaseField, PriorImmunity
+from vaxtwin.scenario.distribution import Uncertain
+from vaxtwin.scenario.fit import Fit
 from vaxtwin.scenario.groups import Groups
 from vaxtwin.scenario.measures import (
     Antivirals,
@@ -33,15 +36,16 @@ from vaxtwin.scenario.model_tables.network import Network
 from vaxtwin.scenario.model_tables.ode import Ode
 from vaxtwin.scenario.model_tables.sir import Sir
 from vaxtwin.scenario.model_tables.siv import Siv
-from vaxtwin.scenario.nation import country_defaults, country_of
+from vaxtwin.scenario.nation import country_defaults, country_of, nation_of
 from vaxtwin.scenario.places import Places
 from vaxtwin.scenario.population import Region, as_population, check_population, region_of
 from vaxtwin.scenario.preset import preset_defaults
 from vaxtwin.scenario.seeding import Seeding
-from vaxtwin.scenario.supply import ByDay, CountsByDay, Uptake, day_of
 from vaxtwin.scenario.travel import Travel, TravelField
+from vaxtwin.scenario.unknown import Unknown
+from vaxtwin.scenario.uptake import Uptake
 from vaxtwin.scenario.vaccines import RiskGroups, Vaccination, Vaccine
-from vaxtwin.scenario.value import R0, Amount, Count, Day, FileName, Number, OpenValue, Seed, Share
+from vaxtwin.scenario.value import R0, Amount, Count, Day, FileName, Labelled, Number, OpenValue, Seed, Share
 
 
 class Scenario(OpenValue):
@@ -66,8 +70,8 @@ class Scenario(OpenValue):
     """Draws the epidemics and the searches."""
     days: Annotated[Day, Field(ge=1)] = 365
     """The length of a run."""
-    start_date: date | None = None
-    """The date of day 0, for deliveries, daily doses and calling schedules."""
+    start_date: Date | None = None
+    """The date of day 0. With it, any day may be given as a date, and results have dates."""
 
     r0: R0 = 1.6
     """The basic reproduction number. Each preset has its own default."""
@@ -80,8 +84,11 @@ class Scenario(OpenValue):
 
     coverage: Share = 0.3
     """A plan's supply, as the share of people that it can vaccinate."""
-    delay: Day | Literal["pre"] = 0
-    """The day on whose evening a plan starts, or `pre` for full protection from day 0."""
+    delay: When | Literal["pre"] = 0
+    """The day or date on whose evening a plan starts, or `pre` for full protection from day 0.
+
+    After a fit to counts, it is the day after the last count unless given.
+    """
     daily_doses: Annotated[Count | CountsByDay | None, ByDay] = None
     """Most doses a day. In a table by day or date, each holds from then on, with none before the first."""
     uptake: Uptake = 1.0
@@ -100,6 +107,7 @@ class Scenario(OpenValue):
     costs: Costs = Costs()
     seasonality: Annotated[tuple[Annotated[Amount, Field(le=100)], ...], Field(max_length=MAX_DAYS)] = ()
     """A factor on infectiousness for each day from day 0; 1 after the last."""
+    contact_changes: Annotated[tuple[ContactChange, ...], Field(max_length=MAX_DAYS)] = ()
     prior_immunity: PriorImmunity | None = None
 
     ascertainment: Ascertainment = Ascertainment()
@@ -110,6 +118,14 @@ class Scenario(OpenValue):
     school_closure: SchoolClosure | None = None
     school_openings: tuple[SchoolOpening, ...] = ()
     antivirals: Antivirals | None = None
+
+    uncertain: Uncertain = Field(default=Labelled())
+    """Under the heading [uncertain], a 95% range or a distribution for any number, by its key.
+
+    For example `r0 = [1.7, 2.3]`, or `"vaccines.0.against_infection" = { uniform = [0.4, 0.75] }`.
+    """
+    fit: Fit | None = None
+    """The counts so far and the worlds that agree with them, as `calibrate --observed` writes them."""
 
     # One table for each of the smaller models. Without its table a model has its paper's values.
     ode: Ode | None = None
@@ -140,6 +156,8 @@ class Scenario(OpenValue):
         if self.travel is None and (region := region_of(self.population)) and region.areas is None:
             values["travel"] = Travel()
             self.__pydantic_fields_set__.discard("travel")
+        if self.fit and "delay" not in self.model_fields_set:
+            values["delay"] = self.fit.counts.today
         self._check_across_tables()
         return self
 
@@ -164,8 +182,10 @@ class Scenario(OpenValue):
 
     def _check_across_tables(self) -> None:
         disease = self.disease
-        if isinstance(self.daily_doses, dict):
-            self.capacity()
+        for key, prior in self.uncertain.items():
+            Unknown.of(self, key, prior)
+        if self.vaccination and any(vaccine.given for vaccine in self.vaccines):
+            raise FieldError(("vaccination",), "cannot stand beside a vaccine's given doses. Keep one.")
         if disease.preset != STUDY and self.costs.case_vaccinated != Costs().case_vaccinated:
             problem = (
                 f"belongs to the preset study. Under {disease.preset} a vaccine acts by its efficacies alone."
@@ -202,12 +222,16 @@ class Scenario(OpenValue):
     def replace(self, /, **changes: object) -> Self:
         """A checked copy with other values. A new `r0` sets aside `doubling_days` and `beta`.
 
+        A key that gets a value is no longer uncertain.
         A preset's name as the `disease` keeps those of the disease's keys that were given.
         """
         outranking = (
             ["doubling_days", "beta"] if "r0" in changes else ["beta"] if changes.get("doubling_days") else []
         )
-        set_aside = {key: None for key in outranking if getattr(self, key) is not None}
+        set_aside: dict[str, object] = {key: None for key in outranking if getattr(self, key) is not None}
+        settled = {*outranking, *(key for key, value in changes.items() if value is not None)}
+        if not settled.isdisjoint(self.uncertain):
+            set_aside["uncertain"] = {key: own for key, own in self.uncertain.items() if key not in settled}
         if isinstance(changes.get("disease"), str):
             changes["disease"] = {"preset": changes["disease"]}
         return super().replace(**set_aside | changes)
@@ -223,16 +247,90 @@ class Scenario(OpenValue):
         values = (item for _, value in self for item in (value if isinstance(value, tuple) else [value]))
         return [value for value in values if isinstance(value, Measure)]
 
+    def day(self, when: int | date | str, *place: str | int) -> int:
+        """A day or a date as a day, which may lie before day 0."""
+        return day_of(when, self.start_date, *place)
+
+    def day_in_run(self, when: int | date, *place: str | int) -> int:
+        if not 0 <= (day := self.day(when, *place)) <= MAX_DAYS:
+            side = "before" if day < 0 else f"more than {MAX_DAYS:,} days after"
+            raise FieldError(place, f"is {when}, {side} the start_date {self.start_date}. Change either.")
+        return day
+
+    def when(self, day: int) -> str:
+        """`2027-03-30`, or `day 85` without a calendar."""
+        return str(self.start_date + timedelta(day)) if self.start_date else f"day {day}"
+
+    @property
+    def today(self) -> int:
+        """The day after the last count that its worlds agree with; 0 without any."""
+        return self.fit.counts.today if self.fit and self.fit.worlds else 0
+
+    @property
+    def counted_from(self) -> int:
+        """The day from which plans are judged: today, if they all share the past."""
+        keeps_the_past = (
+            self.vaccination is None and self.plan_day != "pre" and self.plan_day >= self.today - 1
+        )
+        return self.today if keeps_the_past else 0
+
+    @property
+    def plan_day(self) -> int | Literal["pre"]:
+        return "pre" if self.delay == "pre" else self.day_in_run(self.delay, "delay")
+
+    @property
+    def seeding_day(self) -> int:
+        return self.day_in_run(self.seeding.day, "seeding", "day")
+
+    @property
+    def response_day(self) -> int | None:
+        """None if it waits for a threshold."""
+        response = self.response
+        return (
+            None if response.threshold is not None else self.day_in_run(response.day or 0, "response", "day")
+        )
+
+    @property
+    def later_ranks_day(self) -> int | None:
+        when = self.vaccination.later_ranks_day if self.vaccination else None
+        return None if when is None else self.day_in_run(when, "vaccination", "later_ranks_day")
+
+    @property
+    def opening_days(self) -> dict[int | None, int]:
+        """Of schools, by state."""
+        return {
+            each.state: self.day_in_run(each.day, "school_openings", "day") for each in self.school_openings
+        }
+
+    @property
+    def scale(self) -> float:
+        """How many people each simulated one stands for. Doses and courses are given for all of them."""
+        nation = nation_of(self.population)
+        return nation["scale"] if nation else 1
+
     def capacity(self) -> Array:
-        """The most doses on each day of the run."""
+        """The most doses on each day of the run, among the simulated people."""
         given = self.daily_doses
-        if not isinstance(given, dict):
-            return np.full(self.days, np.inf if given is None else float(given))
+        if given is None:
+            return np.full(self.days, np.inf)
         doses = np.zeros(self.days)
-        by_day = {day_of(key, self.start_date, "daily_doses"): count for key, count in given.items()}
-        for day, count in sorted(by_day.items()):
+        steps = given.items() if isinstance(given, dict) else [("0", given)]
+        for day, count in sorted((self.day(when, "daily_doses"), count) for when, count in steps):
             doses[max(day, 0) :] = count
-        return doses
+        return doses if self.scale == 1 else np.diff(np.floor(doses.cumsum() / self.scale), prepend=0)
+
+    def contact_factors(self) -> Array:
+        """[day, setting], for every day that a run could have, so that its length changes no draw."""
+        factors = np.ones((MAX_DAYS if self.contact_changes else self.days, len(CHANGED_SETTINGS)))
+        for number, change in enumerate(self.contact_changes):
+            with under("contact_changes", number):
+                factors[change.days(self.day)] *= change.factors
+        return factors
+
+    @property
+    def highest_factor(self) -> float:
+        """A bound on what the season and the contact changes do to any contact."""
+        return max(1, *self.season()) * max(1, float(self.contact_factors().max()))
 
     def season(self) -> tuple[float, ...]:
         """The seasonality factor of every day of the run."""

@@ -9,6 +9,7 @@ from vaxtwin.core.errors import FieldError
 from vaxtwin.core.labels import by_label
 from vaxtwin.core.limits import MAX_PEOPLE
 from vaxtwin.core.model import Array
+from vaxtwin.scenario.calendar import When
 from vaxtwin.scenario.value import Amount, Count, Day, Labelled, Value
 
 
@@ -22,12 +23,14 @@ class Seeding(Value):
 
     anywhere: Annotated[Count, Field(le=MAX_PEOPLE)] = 10
     """People drawn from the whole population."""
+    day: When = 0
+    """The day or date of the first infections, and from which `daily` and `imported` count."""
     tract: tuple[Count, Count, Count] | None = None
     """State, county and tract code of the tract that `in_tract` seeds."""
     in_tract: Annotated[Count, Field(le=MAX_PEOPLE)] = 0
     """People drawn from that tract."""
     daily: bool = False
-    """Seed those on every day, not on day 0 alone."""
+    """Seed those on every day, not on the first alone."""
     imported: Annotated[
         dict[str, Annotated[Amount, Field(le=MAX_PEOPLE)]],
         BeforeValidator(_by_area),
@@ -44,7 +47,7 @@ class Seeding(Value):
         return self
 
     def expected(self, days: int) -> Array:
-        """The mean number on each day."""
+        """The mean number on each day from the first infections on."""
         day = np.arange(days)
         importing = day < (days if self.import_days is None else self.import_days)
         placed = (self.anywhere + self.in_tract) * ((day == 0) | self.daily)

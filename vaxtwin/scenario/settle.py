@@ -50,7 +50,7 @@ def settle(scenario: Scenario, model: str, defaults: Defaults, also_filled: Coll
         ]
         filled += [f"{', '.join(news)} ({source})"] if news else []
         settled = settled.replace(**taken)
-    if settled.delay != "pre" and settled.delay >= settled.days:
+    if settled.plan_day != "pre" and settled.plan_day >= settled.days:
         raise FieldError(("delay",), f"lies past the {settled.days} days of the run. Lower it or raise days.")
     if filled:
         notify(

@@ -4,14 +4,14 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from vaxtwin.core.errors import FieldError
 from vaxtwin.core.limits import MAX_DAYS
 from vaxtwin.scenario.by_age import AgeShares
-from vaxtwin.scenario.supply import CountsByDay, as_days
+from vaxtwin.scenario.calendar import ByDay, CountsByDay, When, as_days
 from vaxtwin.scenario.table_source import TableField, TableSource
-from vaxtwin.scenario.value import ByAge, Count, Day, Number, Share, Value
+from vaxtwin.scenario.value import ByAge, Count, Day, Labelled, Number, Share, Value
 
 BoostedGroup = Literal["0-4", "5-18", "19-29", "30-64", "65+", "elementary", "middle", "high"]
 Rank = Annotated[int, Field(ge=0, le=255), Number]
@@ -31,7 +31,10 @@ class Regimen(NamedTuple):
     boost_day: int  # 0: one dose only
 
 
-def _as_deliveries(given: object) -> object:
+GivenByLabel = Annotated[dict[str, Annotated[CountsByDay, ByDay]], AfterValidator(Labelled)]
+
+
+def _as_doses(given: object) -> object:
     is_source = isinstance(given, dict) and not given.keys().isdisjoint(TableSource.model_fields)
     return TableSource(**given) if isinstance(given, dict) and is_source else as_days(given)
 
@@ -72,8 +75,10 @@ class Vaccine(Value):
     """Doses at the start. If not given: none when there is production or a delivery, else unlimited."""
     production: Annotated[tuple[Count, ...], Field(max_length=MAX_DAYS)] = ()
     """Doses that arrive on each day from day 0."""
-    deliveries: Annotated[CountsByDay | TableField | None, BeforeValidator(_as_deliveries)] = None
+    deliveries: Annotated[CountsByDay | TableField | None, BeforeValidator(_as_doses)] = None
     """Doses by day or date, or a table of `date` or `day`, and `doses`. They set `coverage` unless given."""
+    given: Annotated[GivenByLabel | TableField | None, BeforeValidator(_as_doses)] = None
+    """First doses already given, as `{ "65+" = { 2027-01-04 = 900 } }` or a table. A plan covers the rest."""
 
     @model_validator(mode="after")
     def _boosts_within_its_buildup(self) -> Self:
@@ -165,8 +170,8 @@ class Vaccination(Value):
     """Share of people who accept a dose."""
     ranks: Ranks = Ranks()
     later_ranks: Ranks | None = None
-    later_ranks_day: Day | None = None
-    """The day from which `later_ranks` holds."""
+    later_ranks_day: When | None = None
+    """The day or date from which `later_ranks` holds."""
 
     @model_validator(mode="after")
     def _dates_its_later_ranks(self) -> Self:

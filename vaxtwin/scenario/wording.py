@@ -1,12 +1,19 @@
 """What a field accepts, in plain words, derived from its type."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import Annotated, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotation marks"}
+KINDS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "text in quotation marks",
+    date: "a date such as 2027-01-04",
+}
 UNLIMITED = 10**12
 
 

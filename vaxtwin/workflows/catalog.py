@@ -12,3 +12,4 @@ MODELS = {
     "sir": "vaxtwin.ode.sir:SirModel",
     "network": "vaxtwin.ode.network:NetworkModel",
 }
+SMALLER_MODELS = tuple(name for name in MODELS if name not in ("abm", "ode", "ode-vaccine-aware"))

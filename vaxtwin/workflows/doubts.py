@@ -16,7 +16,7 @@ from vaxtwin.optimize.decisions.common import Quick
 from vaxtwin.optimize.judge import LARGE_OUTBREAK
 from vaxtwin.optimize.rules import rule_plans
 from vaxtwin.report.names import regret_in_words
-from vaxtwin.scenario.rollout import courses_of
+from vaxtwin.scenario.supply import courses_of
 
 REPLICATES, FEWEST_REPLICATES = 20, 6
 A_YEAR, LONGER = 365, 3
@@ -81,7 +81,7 @@ def _unused(model: AgentModel | Twin, objective: str, plan: Plan) -> Iterator[st
     courses = sum(courses_of(vaccine, scenario) for vaccine in scenario.vaccines)
     offered, everyone = courses if np.isfinite(courses) else space.supply, (space.people * space.most).sum()
     called, served = space.vaccinated(plan), model.schedule(plan).first[-1].sum()
-    if served >= WHOLE_SUPPLY * offered - len(plan):
+    if served >= WHOLE_SUPPLY * offered - len(plan) or (model.worlds and model.worlds.vary_in_supply):
         return
     whose = ""
     if served < WHOLE_SUPPLY * called - len(plan):
@@ -100,5 +100,5 @@ def _unused(model: AgentModel | Twin, objective: str, plan: Plan) -> Iterator[st
             if OBJECTIVES[objective].is_money
             else "more did no measurable good"
         )
-    people = float(f"{offered - served:.2g}")
+    people = float(f"{scenario.scale * (offered - served):.2g}")
     yield f"Doses for about {people:,.0f} people are left unused{whose}: {reason}."

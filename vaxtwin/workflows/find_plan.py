@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,13 @@ from vaxtwin.optimize.checks import check_effort, check_objectives, check_replic
 from vaxtwin.optimize.comparison.tables import NO_VACCINE, PRO_RATA, RIVALS
 from vaxtwin.optimize.judge import Judged, judge_plans
 from vaxtwin.optimize.mads import NO_NOMAD
+from vaxtwin.optimize.outlook import prediction
 from vaxtwin.optimize.planners import SEARCHES, find_plans, planner_for
 from vaxtwin.optimize.problem import Search
 from vaxtwin.optimize.rules import RULES
 from vaxtwin.optimize.statistics import Estimate
 from vaxtwin.optimize.targeting import ORDER, best_with, kinds_of
+from vaxtwin.optimize.trials import has_worlds
 from vaxtwin.report.plans import FOUND, FoundPlanView
 from vaxtwin.report.view import Tables
 from vaxtwin.results.folder import Out
@@ -47,6 +50,8 @@ class FoundPlan(Result):
     """Behind `value`. On a stochastic model they are new ones, which the search never saw."""
     capped: bool = False
     """Whether the cap on replicates left the interval wider than 5% of the value."""
+    prediction: Mapping[str, float] = field(default_factory=dict)
+    """Over worlds: the objective's `median`, and its prediction interval from `low90` to `high90`."""
     beside: tuple[Json, ...] = ()
     """On the agents and twins: this plan and the usual rules, each with its value and what it averts."""
     rivals: Mapping[str, Plan] = field(default_factory=dict)
@@ -108,6 +113,7 @@ class FoundPlan(Result):
             "ci95": list(self.ci95) if self.replicates > 1 or not self.model.stochastic else None,
             "replicates": self.replicates,
             "capped": self.capped,
+            **({"prediction": dict(self.prediction)} if self.prediction else {}),
             "trials": self.trials,
             "runs": self.search.runs,
             **reproduction_of(self.model),
@@ -149,7 +155,7 @@ def find_plan(
     """
     effort, replicates = check_effort(effort), check_replicates(replicates)
     with Workflow(FoundPlan, workers, scheduler, progress, out, overwrite) as flow:
-        built, scenario = chosen = choose_model(model, scenario, seed)
+        built, scenario = chosen = choose_model(model, scenario, seed, flow.early_work)
         (objective,) = check_objectives(built, built.objectives[0] if objective is None else objective)
         planner_for(built, method, protocol)
         notify(*set_aside_by_plans(scenario))
@@ -160,7 +166,7 @@ def find_plan(
         built, starts = chosen.ready(work, [objective]), list[Plan]()
         if model == "abm" and method in SEARCHES and protocol == "default":
             with collecting(apart=True):  # A start can only help, so the twin's shortcomings do not matter.
-                twin = choose_model("ode", scenario).ready(work)
+                twin = cast(Twin, choose_model("ode", scenario, work=work).ready(work)).central()
             on_twin, full = method if NO_NOMAD else "mads", replace(work, effort=1)
             if kinds := kinds_of(twin.space):  # So that the search is never worse than one by age alone.
                 starts += best_with(twin, set(kinds) & {ORDER}, [objective], full, on_twin).values()
@@ -171,11 +177,13 @@ def find_plan(
         if not search.fixed_shares:
             return flow.finish(built, method, search, Estimate(*[search.value] * 3), replicates=1)
         judged = judge_plans(built, {FOUND: search.plan}, objective, work, replicates=replicates)
-        found = judged.estimate(FOUND, objective), judged.replicates(FOUND), bool(judged.capped)
+        spread = prediction(judged.outcomes[FOUND].totals[objective]) if has_worlds(built) else {}
+        found = judged.estimate(FOUND, objective), judged.replicates(FOUND), bool(judged.capped), spread
         if not isinstance(built, AgentModel | Twin):
             return flow.finish(built, method, search, *found)
         notify(*doubts(built, {objective: search.plan}, work) if method in SEARCHES else ())
-        return flow.finish(built, method, search, *found, *_beside(built, judged, work, replicates))
+        count = judged.replicates(FOUND) if built.worlds else replicates
+        return flow.finish(built, method, search, *found, *_beside(built, judged, work, count))
 
 
 def _beside(

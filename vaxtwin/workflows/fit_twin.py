@@ -95,7 +95,7 @@ def fit_twin(
         raise InputError("objective: only the vaccine-aware fit has objectives. Choose it, or give none.")
     replicates = check_replicates(replicates) or REPLICATES
     with Workflow(FittedTwin, workers, scheduler, progress, out, overwrite) as flow:
-        agents = AgentModel(seeded(scenario, seed))
+        agents = AgentModel(seeded(scenario, seed, flow.early_work))
         goals = check_objectives(agents, goals_to_learn(agents) if objectives is None else objectives)
 
         work = flow.begin(agents.scenario, {"fit": fit, "objectives": goals, "replicates": replicates})

@@ -20,7 +20,7 @@ from vaxtwin.scenario.built import ScenarioModel
 from vaxtwin.scenario.model_tables.common import ModelTable
 from vaxtwin.scenario.scenario import Scenario, check_scenario
 from vaxtwin.scenario.settle import ALWAYS_READ, POPULATION_KEYS
-from vaxtwin.workflows.catalog import MODELS
+from vaxtwin.workflows.catalog import MODELS, SMALLER_MODELS
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -38,7 +38,7 @@ def build_model(
 ) -> Model:
     """The named model of a scenario. A twin is first fitted to runs of the agents."""
     with open_runner(workers, scheduler) as opened:
-        chosen = choose_model(name, scenario, seed)
+        chosen = choose_model(name, scenario, seed, Work(runner=runner or opened, progress=progress))
         return chosen.ready(Work(chosen.scenario.seed, runner=runner or opened, progress=progress))
 
 
@@ -70,9 +70,14 @@ class Chosen(NamedTuple):
         return model
 
 
-def choose_model(model: str | Model, scenario: Scenario | None, seed: int | None = None) -> Chosen:
+def choose_model(
+    model: str | Model, scenario: Scenario | None, seed: int | None = None, work: Work | None = None
+) -> Chosen:
     """One of our models by name, or any `Model`. Without a scenario: the model's own, or the base case."""
-    scenario = seeded(scenario, seed)
+    if (scenario := check_scenario(scenario)).fit and model in SMALLER_MODELS:
+        notify(f"The {model} model takes the fitted R0 alone. Its epidemic and its plans start on day 0.")
+        scenario = scenario.replace(fit=None)
+    scenario = seeded(scenario, seed, work)
     if isinstance(model, str):
         built = _built(model, scenario)
         return Chosen(built, built.scenario)
@@ -115,9 +120,14 @@ def reproduction_of(model: Model) -> Json:
     return {"reproduction": found and asdict(found)}
 
 
-def seeded(scenario: Scenario | None, seed: int | None) -> Scenario:
-    """A caller's scenario as it is run: with the seed that was asked for, and its deliveries read."""
+def seeded(scenario: Scenario | None, seed: int | None, work: Work | None = None) -> Scenario:
+    """A caller's scenario as it is run: with the seed asked for, its tables read and its worlds checked."""
     scenario = with_deliveries(check_scenario(scenario))
+    if scenario.fit:
+        from vaxtwin.calibrate.refit import up_to_date
+
+        scenario = up_to_date(scenario, work or Work())
+        notify(*scenario.fit.notices if scenario.fit else ())
     return scenario if seed is None else scenario.replace(seed=seed)
 
 

@@ -21,6 +21,7 @@ from vaxtwin.report.view import Tables
 from vaxtwin.results.folder import Out
 from vaxtwin.results.result import Result
 from vaxtwin.runners.choice import Scheduler, open_runner
+from vaxtwin.scenario.built import ScenarioModel
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.workflows.models import calling_of, choose_model, chosen_plan, reproduction_of
@@ -63,7 +64,7 @@ def simulate(
     """
     wanted = check_replicates(replicates)
     with Workflow(Runs, workers, scheduler, progress, out, overwrite) as flow:
-        model, scenario = chosen = choose_model(model, scenario, seed)
+        model, scenario = chosen = choose_model(model, scenario, seed, flow.early_work)
         shares = chosen_plan(model, plan, order)
         count = (wanted or DEFAULT_REPLICATES) if model.stochastic else 1
         job = Job(shares, scenario.seed, range(count), daily and count <= DAILY_REPLICATES)
@@ -118,8 +119,8 @@ class Runs(Result):
 
     @cached_property
     def totals(self) -> "pd.DataFrame":
-        """One row a replicate."""
-        return self._tidy(self._totals, "replicate")
+        """One row a replicate, with the values of its world."""
+        return self._tidy(self._totals | self._worlds, "replicate")
 
     @cached_property
     def by_group(self) -> "pd.DataFrame":
@@ -159,8 +160,17 @@ class Runs(Result):
             "mean": self.mean,
             "standard_error": {name: self._standard_error(values) for name, values in self._totals.items()},
             "middle_90": {name: np.quantile(values, BAND).tolist() for name, values in self._totals.items()},
+            **self._to_come(),
             **reproduction_of(self.model),
             **({"facts": facts} if facts else {}),
+        }
+
+    def _to_come(self) -> Json:
+        if not self.scenario.today or "cases" not in self.outcome.daily:
+            return {}
+        cases = self.outcome.daily["cases"][:, self.scenario.today :].sum(axis=(1, 2))
+        return {
+            "cases_to_come": {"mean": float(cases.mean()), "middle_90": np.quantile(cases, BAND).tolist()}
         }
 
     @property
@@ -168,6 +178,15 @@ class Runs(Result):
         # Infections by setting come only with daily series, and a summary must not depend on having those.
         return {
             name: values for name, values in self.outcome.totals.items() if not name.startswith("source_")
+        }
+
+    @property
+    def _worlds(self) -> dict[str, Array]:
+        if not isinstance(self.model, ScenarioModel) or not (worlds := self.model.worlds):
+            return {}
+        return {
+            key: worlds.columns[key][worlds.numbers(self.job.seed, self.job.replicates)]
+            for key in worlds.unknowns
         }
 
     def _standard_error(self, values: Array) -> float | None:
@@ -188,6 +207,9 @@ class Runs(Result):
 
         shape = next((values.shape for values in arrays.values()), (0,) * len(axes))
         columns = dict(zip(axes, np.indices(shape, np.int32).reshape(len(axes), -1), strict=True))
+        if "day" in columns and self.scenario.start_date:
+            dates = [self.scenario.when(day) for day in range(shape[1])]
+            arrays = {**arrays, "date": pd.Categorical.from_codes(columns["day"], dates)}
         if "group" in columns:
             labels = pd.Categorical.from_codes(columns.pop("group"), self.model.space.groups)
             columns["age_group" if self.model.space.are_ages else "group"] = labels

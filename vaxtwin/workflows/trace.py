@@ -57,7 +57,7 @@ def trace(
             f"replicate: should be a whole number from 0 to {MAX_REPLICATES - 1:,}, but is {replicate!r:.80}"
         )
     with Workflow(Outbreak, workers, scheduler, progress, out, overwrite) as flow:
-        model = AgentModel(scenario := seeded(scenario, seed))
+        model = AgentModel(scenario := seeded(scenario, seed, flow.early_work))
         shares = chosen_plan(model, plan, order)
         if shares is not None:
             notify(*set_aside_by_plans(scenario))

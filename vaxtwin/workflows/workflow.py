@@ -46,6 +46,11 @@ class Workflow(ExitStack, Generic[Made]):
         self._notices = self.enter_context(collecting())
         return self
 
+    @property
+    def early_work(self) -> Work:
+        """For what checking the input may take, such as fitting stale worlds again."""
+        return Work(runner=self.runner, progress=self._progress)
+
     def begin(
         self,
         scenario: Scenario,

@@ -106,11 +106,13 @@ class Encounters:
         confined: Array,
         random: Generator,
     ) -> Infections:
-        """Who is infected in one epoch. Where several reach one person, any may be the source."""
+        """Who is infected in one epoch. Infectiousness is by setting, and of several sources any counts."""
         hits = [
             (person, source, meeting.setting, visiting)
             for meeting in meetings
-            for trials, visiting in self._trials(meeting, infectiousness, susceptibility, ~confined)
+            for trials, visiting in self._trials(
+                meeting, infectiousness[meeting.setting], susceptibility, ~confined
+            )
             for person, source in _try_every_pair(trials, self.people.age, random)
         ]
         reached = np.array(hits, dtype=int).reshape(-1, 4)

@@ -8,7 +8,7 @@ from vaxtwin.abm.oracle.measures import Distancing, Pharmacy, Schools
 from vaxtwin.abm.oracle.people import Residents
 from vaxtwin.abm.oracle.travel import Trips
 from vaxtwin.abm.oracle.vaccination import Categories, DoseRegister, Programme
-from vaxtwin.abm.trace import HOUSEHOLD_NIGHT, IMPORTED, INFECTION, NEVER, NOBODY, SEED, Trace
+from vaxtwin.abm.trace import CHANGED_AS, HOUSEHOLD_NIGHT, IMPORTED, INFECTION, NEVER, NOBODY, SEED, Trace
 from vaxtwin.core.model import Array
 from vaxtwin.core.plans import Plan
 from vaxtwin.populations.contacts.rates import PairRates
@@ -62,7 +62,8 @@ class _Epidemic:
             self.import_risk += cases * np.isin(people.tract, tracts) / np.isin(people.tract, tracts).sum()
         self.illness = Illness(scenario, people, random)
         self.source, self.setting = np.zeros((2, people.count), int)
-        self.response_day = NEVER if scenario.response.threshold is not None else scenario.response.day or 0
+        self.response_day = NEVER if scenario.response_day is None else scenario.response_day
+        self.contact_factors = scenario.contact_factors()[:, CHANGED_AS]
         self.distancing = Distancing(scenario, people, random)
         self.schools = Schools(scenario, people)
         self.pharmacy = Pharmacy(scenario, people, random)
@@ -81,8 +82,8 @@ class _Epidemic:
         self.susceptibility *= people.own(scenario.disease.susceptibility)
 
     def day_and_night(self, day: int, beta: float) -> None:
-        illness, seeds = self.illness, self._seeds(day)
-        imports = np.setdiff1d(self._imports(day), seeds)
+        illness, seeds = self.illness, self._seeds(day - self.scenario.seeding_day)
+        imports = np.setdiff1d(self._imports(day - self.scenario.seeding_day), seeds)
         if not seeds.size + imports.size and not illness.infectious(day).any():
             return
         risks = self.doses.remaining_risks(day) * self.pharmacy.remaining_risks()
@@ -95,7 +96,8 @@ class _Epidemic:
         by_day = self.mixing.by_day(confined, self.schools.closed(day))
         for meetings in (by_day, self.mixing.by_night(confined)):
             susceptibility = self.susceptibility * of_infection * (illness.infected == NEVER)
-            caught = self.mixing.transmit(meetings, infectiousness, susceptibility, confined, self.random)
+            giving = np.outer(self.contact_factors[day], infectiousness)
+            caught = self.mixing.transmit(meetings, giving, susceptibility, confined, self.random)
             self._infect(day, caught, of_illness)
 
     def evening(self, day: int) -> None:
@@ -133,7 +135,7 @@ class _Epidemic:
 
     def _seeds(self, day: int) -> Array:
         seeding, people = self.scenario.seeding, self.people
-        if day > 0 and not seeding.daily:
+        if day < 0 or (day > 0 and not seeding.daily):
             return np.zeros(0, int)
         drawn = self.random.integers(people.count, size=seeding.anywhere).tolist()
         if seeding.in_tract:
@@ -146,7 +148,9 @@ class _Epidemic:
 
     def _imports(self, day: int) -> Array:
         seeding = self.scenario.seeding
-        if not seeding.imported or (seeding.import_days is not None and day >= seeding.import_days):
+        if not seeding.imported or not 0 <= day < (
+            NEVER if seeding.import_days is None else seeding.import_days
+        ):
             return np.zeros(0, int)
         return np.flatnonzero((self.random.poisson(self.import_risk) > 0) & (self.illness.infected == NEVER))
 

@@ -44,7 +44,7 @@ class Schools:
         self.people, self.closure = people, scenario.school_closure
         self.kind = people.tract * ROLES + people.role  # the same for pupils of one kind of school in a tract
         self.closed_on = np.full(people.count, NEVER)
-        opening = {entry.state: entry.day for entry in scenario.school_openings}
+        opening = scenario.opening_days
         by_tract = [opening.get(state, opening.get(None, 0)) for state in people.tract_codes["state"]]
         self.opening = np.take(by_tract, people.tract)
 
@@ -66,13 +66,13 @@ class Pharmacy:
     """Antiviral courses."""
 
     def __init__(self, scenario: Scenario, people: Residents, random: Generator) -> None:
-        self.people, self.random = people, random
+        self.people, self.random, self.scale = people, random, scenario.scale
         self.policy = scenario.antivirals or Antivirals(stock=0)
         self.pills = np.zeros(people.count, int)
         self.pills_a_day = np.zeros(people.count, int)
         self.courses = np.zeros(scenario.days, np.int64)
         self.households_left = (
-            _or_unlimited(self.policy.prophylaxis_cases) if self.policy.household_prophylaxis else 0
+            self._among_these(self.policy.prophylaxis_cases) if self.policy.household_prophylaxis else 0
         )
 
     def remaining_risks(self) -> Array:
@@ -94,13 +94,12 @@ class Pharmacy:
         wanted[cases] = 2
         waiting = self.random.permutation(np.flatnonzero(wanted * ~on_course))
 
-        stock = _or_unlimited(self.policy.stock) - self.courses.sum()
-        served = waiting[: int(min(waiting.size, stock, _or_unlimited(self.policy.daily_courses)))]
+        stock = self._among_these(self.policy.stock) - self.courses.sum()
+        served = waiting[: int(min(waiting.size, stock, self._among_these(self.policy.daily_courses)))]
         gives_up = self.random.random(served.size) < self.policy.stop_share
         self.pills[served] = np.where(gives_up, 2, self.policy.pills)
         self.pills_a_day[served] = wanted[served]
         self.courses[evening] = served.size
 
-
-def _or_unlimited(limit: int | None) -> float:
-    return np.inf if limit is None else limit
+    def _among_these(self, limit: int | None) -> float:
+        return np.inf if limit is None else limit / self.scale

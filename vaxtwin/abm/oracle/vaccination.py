@@ -11,6 +11,7 @@ from vaxtwin.core.plans import Plan
 from vaxtwin.populations.layout import ELEMENTARY_SCHOOL, HIGH_SCHOOL, MIDDLE_SCHOOL, WORKER
 from vaxtwin.scenario.rollout import Rollout, boosted_groups
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.supply import supply_of
 from vaxtwin.scenario.vaccines import Ranks, Vaccination, Vaccine
 
 LONG_AGO = -NEVER
@@ -74,7 +75,8 @@ class DoseRegister:
 
     def follow(self, plan: Plan, random: Generator) -> None:
         """Line each group up at random, and give the plan's doses in that order."""
-        (given,) = Rollout(self.scenario, self.people.groups)(plan)
+        rollout = Rollout(self.scenario, self.people.groups)
+        (given,) = rollout.with_given(rollout(plan))
         evenings = [LONG_AGO, *range(self.scenario.days)]
         for group in range(len(self.people.groups)):
             line = random.permutation(np.flatnonzero(self.people.group == group))
@@ -120,7 +122,7 @@ class Programme:
     ) -> None:
         self.policy, self.doses, self.random = policy, doses, random
         self.scenario, self.people = scenario, people = doses.scenario, doses.people
-        self.stock = [vaccine.starting_stock for vaccine in scenario.vaccines]
+        self.stock = [supply_of(vaccine, scenario).stock for vaccine in scenario.vaccines]
         self.rank = categories.rank(policy.ranks)
         self.later_rank = categories.rank(policy.later_ranks or policy.ranks)
         self.allowed = [~self._barred(vaccine, categories) for vaccine in scenario.vaccines]
@@ -164,12 +166,12 @@ class Programme:
 
     def hand_out(self, evening: int) -> None:
         doses = self.doses
-        if evening == self.policy.later_ranks_day:
+        if evening == self.scenario.later_ranks_day:
             self.rank = self.later_rank
         room = self.scenario.capacity()[evening]
         queueing = self.opened & self.willing & ~self.left_out
         for number, vaccine in enumerate(self.scenario.vaccines):
-            self.stock[number] += vaccine.arrivals(evening + 1)[evening]
+            self.stock[number] += supply_of(vaccine, self.scenario).arrivals[evening]
             gap = doses.boost_gap(number)
             owed = (doses.vaccine == number) & (doses.second == NEVER) & (gap > 0)
             due = owed & (doses.first + gap <= evening)

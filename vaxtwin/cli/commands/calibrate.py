@@ -41,10 +41,10 @@ def calibrate(
         int | None, flags.replicates_option("Runs without vaccine; 100 if not given.")
     ] = None,
     observed: Annotated[
-        Path | None, Option(metavar="FILE", help="Fit R0, the start and the reporting share to these counts.")
+        Path | None, Option(metavar="FILE", help="Fit the scenario to these counts, and project them.")
     ] = None,
     model: Annotated[
-        str | None, Option(metavar="abm|ode", help="Fit the counts on the agents (default) or the twin.")
+        str | None, Option(metavar="abm|ode", help="No effect: counts are always fitted on the agents.")
     ] = None,
     people: Annotated[
         int | None,
@@ -53,18 +53,22 @@ def calibrate(
     no_background: Annotated[
         bool, Option("--no-background", help="The counts hold no other illness.")
     ] = False,
+    effort: Annotated[
+        float | None,
+        Option(metavar="FACTOR", help="Multiplies the outbreaks that are weighed by the counts."),
+    ] = None,
     effort_column: Annotated[
         str | None, Option(metavar="NAME|none", help="What counts grow with, such as reporters.")
     ] = None,
 ) -> Done:
     """Fit the twin to the agents, or a scenario to observed cases.
 
-    The twin is stored as twin.json, for --twin in simulate and optimize. With --observed, a fitted scenario
-    is stored instead. Without --out, they go to a new folder under results.
+    The twin is stored as twin.json, for --twin in simulate and optimize. With --observed, a scenario with
+    worlds that agree with the counts is stored instead. Without --out, they go to a new folder under results.
     """
     for_twin = {"fit": fit, "objectives": objectives, "replicates": replicates}
     for_counts = {**picks, "model": model, "effort_column": effort_column, "people": people}
-    for_counts["no_background"] = no_background
+    for_counts |= {"no_background": no_background, "effort": effort}
     for name in (name for name, value in (for_twin if observed else for_counts).items() if value):
         cause = "is for fitting the twin, not" if observed else "is only"
         raise InputError(f"`{name}`: {cause} for --observed. Leave it out.")
@@ -73,10 +77,21 @@ def calibrate(
     if observed:
         cases = cases_from(observed, picks, effort_column)
         fitted = vt.fit_observed(
-            cases, scenario, model=model or "abm", people=people, background=not no_background, **running
+            cases,
+            scenario,
+            model=model or "abm",
+            people=people,
+            background=not no_background,
+            effort=1 if effort is None else effort,
+            **running,
         )
         path = Path(fitted.folder or "", "scenario.toml")
-        news = f"The fit is drawn in {path.with_name('report.html')}. Next: vaxtwin compare {path}"
+        report = path.with_name("report.html")
+        news = (
+            f"The counts are drawn in {report}."
+            if fitted.problem
+            else f"The fit is drawn in {report}. Next: vaxtwin compare {path}"
+        )
         return Done(fitted, {"scenario": path}, news)
     goals = flags.split_list(*objectives) if objectives else None
     twin = vt.fit_twin(scenario, fit=fit or "baseline", objectives=goals, replicates=replicates, **running)

@@ -10,6 +10,7 @@ import pandas as pd
 from vaxtwin.optimize.comparison.tables import (
     AGENTS,
     CLEAR_GAIN,
+    FOR_ALL_R0,
     NO_VACCINE,
     OWN,
     PRO_RATA,
@@ -64,6 +65,11 @@ class Advice:
     unfinished: list[str]
     """The plans under which the epidemic is still going on the last day."""
 
+    @property
+    def advised(self) -> dict[str, list[str]]:
+        """Each plan to follow, with the objectives that it serves."""
+        return {} if self.idle else dict(self.aims) or {self.plan: list(self.best)}
+
 
 def advise(tables: ComparisonTables) -> Advice:
     best = {objective: _best_plan(tables, objective) for objective in tables.objectives}
@@ -71,6 +77,9 @@ def advise(tables: ComparisonTables) -> Advice:
     losses = {plan: max(_loss(tables, plan, best[o], o) for o in best) for plan in best.values()}
     one_will_do = min(losses.values()) <= CLOSE
     plan = min(losses, key=losses.__getitem__) if one_will_do else best[lead]
+    if FOR_ALL_R0 in tables.plans.index:
+        plan, one_will_do = FOR_ALL_R0, True
+        losses[plan] = max(_loss(tables, plan, best[o], o) for o in best)
     vaccinated = float((tables.people * tables.shares(plan)).sum())
     rule = min(tables.named("rule"), key=lambda rule: tables.judged(rule, lead)["value"], default=None)
     rows = tables.rows("values", objective=lead)
@@ -114,15 +123,17 @@ def grade(value: pd.Series) -> Grade:
 def _why_idle(tables: ComparisonTables) -> WhyIdle | None:
     if tables.supply < 1:
         return "no vaccine"
+    if FOR_ALL_R0 in tables.plans.index and tables.plan(FOR_ALL_R0).any():
+        return None
     without = [tables.judged(NO_VACCINE, objective) for objective in tables.objectives]
     # With a single replicate nothing is tested, and the plain difference has to do.
     if any(row["difference"] > 0 and (differs(row) or math.isnan(row["p_holm"])) for row in without):
         return None
     if not tables.rows("fit", model=AGENTS)["cases"].any():
         return "nobody ill"
-    if tables.plans.loc[NO_VACCINE, "outbreak_chance"] < RARE:
+    delay, peak = tables.scenario.plan_day, tables.rows("models")["peak_day"].iloc[0]
+    if tables.plans.loc[NO_VACCINE, "outbreak_chance"] < RARE and not peak < tables.scenario.counted_from:
         return "small outbreak"
-    delay, peak = tables.scenario.delay, tables.rows("models")["peak_day"].iloc[0]
     return "too late" if delay != "pre" and delay > peak else "weak"
 
 

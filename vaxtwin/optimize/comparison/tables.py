@@ -15,11 +15,14 @@ from vaxtwin.core.plans import Plan
 from vaxtwin.core.timetable import DAYS
 from vaxtwin.formats.writing import Json
 from vaxtwin.optimize.comparison.groups import groups_table, stored_groups
+from vaxtwin.optimize.outlook import PREDICTION, Lesson
 from vaxtwin.optimize.statistics import OUTBREAK, VALUE
 from vaxtwin.scenario.scenario import Scenario
 
 AGENTS, TWIN, AWARE_TWIN = "abm", "ode", "ode-vaccine-aware"
 NO_VACCINE, PRO_RATA, OWN = "none", "pro-rata", "scenario"
+FOR_ALL_R0 = "all-r0"
+"""The plan that is best on average over the caller's values of R0."""
 RIVALS = ("oldest-first", "high-risk-first")
 DOUBT = "question"
 """What a note is about if it bears on the advice as a whole."""
@@ -45,6 +48,18 @@ COLUMNS = {
     "schedule": ["plan", "tier", "groups", "people", "share_called", "vaccinated", "doses", *DAYS],
     "averted": ["plan", "doses", "net_cost", "cases_averted", "deaths_averted"],
     "targeting": ["objective", "targeting", *VALUE, "change", "change_low", "change_high"],
+    "outlook": [
+        "plan",
+        "objective",
+        "mean",
+        *PREDICTION,
+        "averted_mean",
+        *(f"averted_{n}" for n in PREDICTION),
+        "replicates",
+    ],
+    "chances": ["plan", "other", "objective", "chance", "replicates"],
+    "unknowns": ["objective", "unknown", *Lesson._fields],
+    "futures": ["plan", "day", *PREDICTION],
     "notes": ["about", "note"],
     "groups": ["group", "age", "people"],
     "reproduction": [field.name for field in fields(Reproduction)],
@@ -132,11 +147,7 @@ class ComparisonTables:
 
     def plan(self, name: str) -> Plan:
         """Its shares, with any order. `simulate` and `judge` take it."""
-        columns = [f"tier_{group}" for group in self.groups.labels]
-        return with_tiers(
-            self.shares(name),
-            self.plans.loc[name, columns].to_numpy(int) if columns[0] in self.plans else None,
-        )
+        return stored_plan(self.plans.loc[name], self.groups.labels)
 
     def schedule(self, plan: str) -> list[Json]:
         """The plan's rows of the calling schedule."""
@@ -166,6 +177,11 @@ class ComparisonTables:
     @cached_property
     def _values_by_plan(self) -> pd.DataFrame:
         return self.values.set_index(["plan", "objective"]).sort_index()
+
+
+def stored_plan(row: pd.Series, groups: Sequence[str]) -> Plan:
+    shares, tiers = ([f"{kind}_{group}" for group in groups] for kind in ("share", "tier"))
+    return with_tiers(row[shares].to_numpy(float), row[tiers].to_numpy(int) if tiers[0] in row else None)
 
 
 def reproduction_table(found: Reproduction) -> pd.DataFrame:

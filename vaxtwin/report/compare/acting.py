@@ -7,23 +7,18 @@ from vaxtwin.optimize.comparison.tables import PRO_RATA, RIVALS, ComparisonTable
 from vaxtwin.report import figures, words
 from vaxtwin.report.blocks import Block, Chart, Entry, Table
 from vaxtwin.report.calling import averted_blocks, draw_schedules, schedule_table, takes_days
-from vaxtwin.report.names import amount, nouns, plan_title
+from vaxtwin.report.compare.marks import advised_titles, marked
+from vaxtwin.report.names import amount, plan_title
 from vaxtwin.report.page import Section
 
 WIDE_INCHES, INCHES_A_PLAN = 8.5, 0.55
-
-
-def advised(advice: Advice) -> dict[str, str]:
-    """Plans by their titles."""
-    by_aim = {f"Plan for {nouns(aims)}": plan for plan, aims in advice.aims.items()}
-    return {} if advice.idle else by_aim or {"Advised plan": advice.plan}
 
 
 def _side_by_side(comparison: ComparisonTables, advice: Advice) -> dict[str, str]:
     others = [
         name for name in (*RIVALS, PRO_RATA, *comparison.named("given")) if name in comparison.plans.index
     ]
-    return advised(advice) | {plan_title(name): name for name in others}
+    return advised_titles(advice) | {marked(comparison, name, plan_title(name)): name for name in others}
 
 
 def _schedules(comparison: ComparisonTables, plans: dict[str, str]) -> dict[str, list[Json]]:
@@ -40,7 +35,7 @@ def schedule_section(comparison: ComparisonTables, advice: Advice) -> Section:
     if not (rows := _schedules(comparison, _side_by_side(comparison, advice))):
         return Section("", [])
     axes = figures.panel(size=(WIDE_INCHES, 1 + INCHES_A_PLAN * len(rows)))
-    draw_schedules(axes, rows)
+    draw_schedules(axes, rows, comparison.scenario.start_date)
     chart = Chart([axes], "When each tier gets its doses")
     return Section("The calling schedule", [chart, schedule_table(rows)])
 

@@ -10,6 +10,7 @@ from vaxtwin.optimize.comparison.advice import CLOSE, Advice, TwinVerdict, WhyId
 from vaxtwin.optimize.comparison.tables import (
     CLEAR_GAIN,
     DOUBT,
+    FOR_ALL_R0,
     NO_VACCINE,
     OWN,
     PRO_RATA,
@@ -20,6 +21,8 @@ from vaxtwin.report import words
 from vaxtwin.report.blocks import Block, Bullets, Callout, Entry, Facts
 from vaxtwin.report.calling import order_in_words
 from vaxtwin.report.compare.disease import study_caution
+from vaxtwin.report.compare.outlook import outlook_points
+from vaxtwin.report.doubt import since, worlds_blocks
 from vaxtwin.report.groups import group_noun
 from vaxtwin.report.names import (
     MODEL_TITLES,
@@ -37,7 +40,7 @@ LONGEST_HEADLINE = 160  # characters
 WHY_IDLE: dict[WhyIdle, str] = {
     "nobody ill": "Nobody falls ill: check the scenario’s first cases.",
     "small outbreak": "The outbreak stays small without vaccine.",
-    "too late": "Vaccination starts on day {delay}, after the epidemic’s peak.",
+    "too late": "Vaccination starts on {delay}, after the epidemic’s peak.",
     "weak": "The supply or the vaccine’s effect is small beside the noise, or doses cost more than they "
     "save.",
 }
@@ -45,20 +48,46 @@ WHY_IDLE: dict[WhyIdle, str] = {
 
 def advice_blocks(comparison: ComparisonTables, advice: Advice) -> list[Block]:
     doubts = [Callout("", note, "warn") for note in comparison.rows("notes", about=DOUBT)["note"]]
-    cautions = " ".join(filter(None, _cautions(comparison)))
-    without = f"Without vaccine, expect {_burden(comparison, NO_VACCINE)}."
-    if advice.idle == "no vaccine":
-        return [Callout("There is no vaccine to allocate.", without, "warn"), cautions]
+    scenario = comparison.scenario
+    counted = f"Cases, deaths and costs are those{since(scenario)}." * bool(scenario.counted_from)
+    closing = " ".join(filter(None, [*worlds_blocks(scenario), counted, *cautions(comparison)]))
     if advice.idle:
-        headline = f"No plan did measurably better than no vaccine on {nouns(advice.best, 'or')}."
-        why = WHY_IDLE[advice.idle].format(delay=comparison.scenario.delay)
-        return [Callout(headline, f"{why} {without}", "warn"), cautions]
-    opening = (
-        _plan_for_each_aim(comparison, advice, without) if advice.aims else _one_plan(comparison, advice)
+        return [idle_callout(comparison, advice), closing]
+    opening = _plan_for_each_aim(comparison, advice) if advice.aims else _one_plan(comparison, advice)
+    points = [*outlook_points(comparison, advice), _certainty(comparison, advice), _rules(comparison, advice)]
+    points += [containment_sentence(comparison), *(_twin(comparison, *each) for each in advice.twins.items())]
+    return [*opening, *doubts, Bullets([point for point in points if point]), closing]
+
+
+def idle_callout(comparison: ComparisonTables, advice: Advice) -> Callout:
+    if advice.idle in ("no vaccine", None):
+        return Callout("There is no vaccine to allocate.", _without(comparison), "warn")
+    day = comparison.scenario.plan_day
+    why = WHY_IDLE[advice.idle].format(
+        delay=words.when(0 if day == "pre" else day, comparison.scenario.start_date)
     )
-    points = [_certainty(comparison, advice), _rules(comparison, advice), containment_sentence(comparison)]
-    points += [_twin(comparison, twin, verdict) for twin, verdict in advice.twins.items()]
-    return [*opening, *doubts, Bullets([point for point in points if point]), cautions]
+    found = f"No plan did measurably better than no vaccine on {nouns(advice.best, 'or')}."
+    return Callout(found, f"{why} {_without(comparison)}", "warn")
+
+
+def headline(comparison: ComparisonTables, plan: str) -> str:
+    """The instruction or, where that is long, who gets most."""
+    groups, instruction = comparison.groups, _instruction(comparison, plan)
+    is_long = (
+        len(instruction) >= LONGEST_HEADLINE and len(groups) > AGES and not has_order(comparison.plan(plan))
+    )
+    if is_long and (takers := main_takers(groups, comparison.shares(plan))):
+        return f"Give most doses to {takers}."
+    return _sentence(instruction)
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _without(comparison: ComparisonTables) -> str:
+    where = " in the stand-in" * (comparison.scenario.scale != 1)
+    return f"Without vaccine, expect {_burden(comparison, NO_VACCINE)}{where}{since(comparison.scenario)}."
 
 
 def _expected(comparison: ComparisonTables, plan: str, objective: str) -> str:
@@ -82,7 +111,8 @@ def _told(comparison: ComparisonTables) -> list[str]:
 
 def _supply(comparison: ComparisonTables) -> str:
     share = words.percent(comparison.supply / comparison.people.sum())
-    return f"There is vaccine for {math.floor(comparison.supply):,} people, {share} of the population."
+    whose = " of the stand-in’s" * (comparison.scenario.scale != 1)
+    return f"There is vaccine for {math.floor(comparison.supply):,}{whose} people, {share} of the population."
 
 
 def _instruction(comparison: ComparisonTables, plan: str) -> str:
@@ -93,7 +123,13 @@ def _instruction(comparison: ComparisonTables, plan: str) -> str:
 
 def _one_plan(comparison: ComparisonTables, advice: Advice) -> list[Block]:
     plan, aims, loss = advice.plan, nouns(advice.best), max(math.ceil(100 * advice.loss), 1)
-    if len(advice.best) == 1:
+    if plan == FOR_ALL_R0:
+        values = words.listed(f"{r0:g}" for r0 in comparison.rows("uncertain_r0")["r0"].unique())
+        text = (
+            f"{_supply(comparison)} This plan is for {OBJECTIVES[advice.lead].aim} on average, if R0 may be "
+            f"{values}. At the scenario’s own R0, it comes within {loss}% of the best for {aims}."
+        )
+    elif len(advice.best) == 1:
         text = f"{_supply(comparison)} No plan that was tried did measurably better on {aims}."
     else:
         text = (
@@ -110,27 +146,21 @@ def _one_plan(comparison: ComparisonTables, advice: Advice) -> list[Block]:
         map(words.percent, comparison.plans.loc[both, "outbreak_chance"])
     )
     entries = {name: Entry(value, f"{without} without vaccine") for name, (value, without) in facts.items()}
-    groups, shares = comparison.groups, comparison.shares(plan)
-    instruction = _instruction(comparison, plan)
-    headline = f"{instruction[0].upper()}{instruction[1:]}."
-    if (
-        not has_order(comparison.plan(plan))
-        and len(headline) > LONGEST_HEADLINE
-        and len(groups) > AGES
-        and (takers := main_takers(groups, shares))
-    ):
-        headline, text = f"Give most doses to {takers}.", f"{headline} {text}"
-    return [Callout(headline, text), Facts(entries)]
+    short, whole = headline(comparison, plan), _sentence(_instruction(comparison, plan))
+    return [Callout(short, text if short == whole else f"{whole} {text}"), Facts(entries)]
 
 
-def _plan_for_each_aim(comparison: ComparisonTables, advice: Advice, without: str) -> list[Block]:
-    text = f"{_supply(comparison)} No aim’s best plan comes within {CLOSE:.0%} on all the others. {without}"
+def _plan_for_each_aim(comparison: ComparisonTables, advice: Advice) -> list[Block]:
+    text = f"No aim’s best plan comes within {CLOSE:.0%} on all the others. {_without(comparison)}"
     lines = [
         f"For {words.listed(OBJECTIVES[objective].aim for objective in served)}: "
         f"{_instruction(comparison, plan)}. Expect {_burden(comparison, plan)}."
         for plan, served in advice.aims.items()
     ]
-    return [Callout("The best plan depends on the aim.", text), *(Callout("", line) for line in lines)]
+    return [
+        Callout("The best plan depends on the aim.", f"{_supply(comparison)} {text}"),
+        *(Callout("", line) for line in lines),
+    ]
 
 
 def _certainty(comparison: ComparisonTables, advice: Advice) -> str:
@@ -140,7 +170,7 @@ def _certainty(comparison: ComparisonTables, advice: Advice) -> str:
     which = f" under the best plan for {noun}" if advice.aims else ""
     bounds = interval(advice.lead, value["ci95_low"], value["ci95_high"], comparison.currency) or "no width"
     mean = amount(advice.lead, value["value"], comparison.currency)
-    text = f"Expected {noun}{which}: {mean}, with a 95% interval of {bounds}."
+    text = f"Expected {noun}{which}: {mean}, with a 95% interval of {bounds} for simulation error."
     if advice.alike:
         others = "one other plan" if advice.alike == 1 else f"{advice.alike} other plans"
         text += (
@@ -204,7 +234,7 @@ def _twin(comparison: ComparisonTables, twin: str, verdict: TwinVerdict) -> str:
     return f"{name} finds plans that did as well as the full simulation’s, to within {CLEAR_GAIN:.0%}."
 
 
-def _cautions(comparison: ComparisonTables) -> Iterator[str]:
+def cautions(comparison: ComparisonTables) -> Iterator[str]:
     yield "All this comes from a simulation, and holds as far as its assumptions do."
     if is_made_up(comparison.scenario):
         yield "The population is made up: it is no real place."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from vaxtwin.optimize.comparison.tables import AGENTS, ComparisonTables
 from vaxtwin.report import words
 from vaxtwin.report.blocks import Block, Bullets, Heading
 from vaxtwin.report.compare.disease import disease_blocks, severity_table, vaccine_blocks
+from vaxtwin.report.doubt import has_worlds, prior_in_words, worlds_blocks
 from vaxtwin.report.names import is_made_up, population_title
 from vaxtwin.report.page import Section
 from vaxtwin.report.reproduction import reproduction_blocks
@@ -31,17 +33,36 @@ def scenario_line(scenario: Scenario) -> str:
         spread = f"transmissibility {scenario.beta:g}"
     elif scenario.doubling_days:
         spread = f"doubling in {scenario.doubling_days:g} days"
-    start = "before the outbreak" if scenario.delay == "pre" else f"from day {scenario.delay}"
+    if scenario.fit and "r0" in scenario.fit.worlds:
+        spread = "R0 {:.2f} to {:.2f}".format(*np.quantile(scenario.fit.worlds["r0"], (0.025, 0.975)))
+    elif "r0" in scenario.uncertain:
+        spread = f"R0 {prior_in_words(scenario.uncertain['r0'])}"
+    start = "before the outbreak" if scenario.delay == "pre" else f"from {_when(scenario, scenario.delay)}"
     supply = f"vaccine for {100 * scenario.coverage:.4g}%, {start}"
+    if "coverage" in scenario.uncertain:
+        supply = f"an uncertain supply, {start}"
     doses = sum(vaccine.starting_stock + sum(vaccine.production) for vaccine in scenario.vaccines)
     if scenario.coverage == 1 and math.isfinite(doses):
         supply = f"{doses:,.0f} doses, {start}"
     return f"{population_title(scenario)} · disease: {scenario.disease.preset} · {spread} · {supply}"
 
 
+def _when(scenario: Scenario, when: int | date) -> str:
+    return words.when(0, when) if isinstance(when, date) else words.when(when, scenario.start_date)
+
+
 def assumptions_section(comparison: ComparisonTables) -> Section:
     scenario = comparison.scenario
-    points = [_spread(comparison), *model_assumptions(scenario), SOURCES]
+    outranked = ["Where a value has a range, the tables below show the plain value that it outranks."] * bool(
+        scenario.uncertain
+    )
+    points = [
+        *worlds_blocks(scenario),
+        *outranked,
+        _spread(comparison),
+        *model_assumptions(scenario),
+        SOURCES,
+    ]
     severity = severity_table(scenario, comparison.by_group)
     return Section("Assumptions", [Bullets(points), *scenario_blocks(scenario, severity)])
 
@@ -60,8 +81,9 @@ def model_assumptions(scenario: Scenario) -> Iterator[str]:
         )
     seeding, costs, has_admissions = scenario.seeding, scenario.costs, scenario.disease.admission is not None
     first = seeding.anywhere + seeding.in_tract
+    began = "each world’s first day" if scenario.today else _when(scenario, seeding.day)
     yield (
-        f"{first:,} people are infected from outside on {'every day' if seeding.daily else 'day 0'}, and "
+        f"{first:,} people are infected from outside on {'every day' if seeding.daily else began}, and "
         f"each run lasts {scenario.days:,} days. A case is an infection with symptoms. "
         f"{'Admissions, beds and deaths' if has_admissions else 'Deaths'} are expected values."
     )
@@ -79,7 +101,7 @@ def model_assumptions(scenario: Scenario) -> Iterator[str]:
 
 def _spread(comparison: ComparisonTables) -> str:
     measured = comparison.rows("models", model=AGENTS).iloc[0]
-    (start,) = reproduction_blocks(comparison.reproduction) or [
+    (start,) = reproduction_blocks(comparison.reproduction, has_worlds(comparison.scenario)) or [
         _as_stated(comparison.scenario, measured["r0"])
     ]
     return (

@@ -20,6 +20,7 @@ from vaxtwin.optimize.comparison.tables import (
 )
 from vaxtwin.report import figures, words
 from vaxtwin.report.blocks import Chart, Table
+from vaxtwin.report.compare.marks import STAR, marked
 from vaxtwin.report.names import MODEL_TITLES, plan_title, possessive
 from vaxtwin.report.page import Section
 
@@ -28,6 +29,13 @@ MODEL_LINES: dict[str, LineStyle] = {
     AGENTS: {"color": figures.BLUE, "linewidth": 2},
     TWIN: {"color": figures.RED, "linestyle": "--"},
     AWARE_TWIN: {"color": figures.GREEN, "linestyle": ":", "linewidth": 2},
+}
+ADVISED_LINE: LineStyle = {
+    "color": figures.ORANGE,
+    "linewidth": 6,
+    "alpha": 0.35,
+    "linestyle": "-",
+    "label": f"{STAR} Advised",
 }
 SHOWN_CASES = 0.995
 FEWEST_DAYS = 30
@@ -38,10 +46,11 @@ def plan_line(model: str, **style: object) -> LineStyle:
     return MODEL_LINES[model] | {"label": f"{possessive(model)} plan", **style}
 
 
-def last_busy_day(curves: Iterable[pd.Series]) -> int:
-    """The day by which each curve has had nearly all its cases, and a little more."""
-    days = [np.searchsorted(curve.cumsum(), SHOWN_CASES * curve.sum()) for curve in curves]
-    return max(int(1.1 * max(days)), FEWEST_DAYS)
+def last_busy_day(curves: Iterable[pd.Series], first: int = 0) -> int:
+    """The day by which each curve has had nearly all its cases from `first` on, and a little more."""
+    sums = (np.cumsum(curve.to_numpy()[first:]) for curve in curves)
+    days = [np.searchsorted(so_far, SHOWN_CASES * so_far[-1]) for so_far in sums]
+    return first + max(int(1.1 * max(days)), FEWEST_DAYS)
 
 
 def curve_panels(comparison: ComparisonTables) -> list[figures.Panel]:
@@ -53,7 +62,10 @@ def curve_panels(comparison: ComparisonTables) -> list[figures.Panel]:
         for name, curve in curves.items():
             shown = curve[curve["day"] <= end]
             figures.band(axes, shown["day"], shown["mean"], shown["low"], shown["high"], **styles[name])
-        figures.label(axes, title, "Day", "New cases a day").set_ylim(bottom=0)
+            if marked(comparison, name, ""):
+                axes.plot(shown["day"], shown["mean"], **styles[name] | ADVISED_LINE)
+        figures.label(axes, title, y="New cases a day").set_ylim(bottom=0)
+        figures.day_axis(axes, comparison.scenario.start_date)
 
     baselines = {
         NO_VACCINE: {"label": plan_title(NO_VACCINE), "color": figures.INK},
@@ -91,13 +103,15 @@ def searches_section(comparison: ComparisonTables) -> Section:
             steps = comparison.rows("searches", model=model, objective=objective)
             steps = steps.drop_duplicates("trials", keep="last")
             steps = steps.iloc[1:] if len(steps) > 1 else steps  # The first plan is merely one of the starts.
-            excess = steps["value"] / (steps["value"].iloc[-1] or np.nan) - 1
+            excess = figures.never_rising(steps["value"]) / (steps["value"].iloc[-1] or np.nan) - 1
             style = {"marker": "o", "markersize": 5, "markevery": [-1], **MODEL_LINES[model]}
-            axes.step(steps["trials"], excess.fillna(0), where="post", label=MODEL_TITLES[model], **style)
+            axes.step(
+                steps["trials"], np.nan_to_num(excess), where="post", label=MODEL_TITLES[model], **style
+            )
         figures.percent_axis(axes.yaxis)
         axes.set_xscale("log")
         low, high = axes.get_ylim()
-        axes.set_ylim(min(low, -LEAST_SPAN), max(high, LEAST_SPAN))
+        axes.set_ylim(min(low, -LEAST_SPAN / 10), max(high, LEAST_SPAN))
         panels.append(axes)
     work = [
         {"Model": MODEL_TITLES[row.model], "Plans tried": row.trials, "Runs of the agents": row.agent_runs}
@@ -111,7 +125,7 @@ def searches_section(comparison: ComparisonTables) -> Section:
         panels,
         "Each search’s best value so far on its own model, against the value at which it ended.",
         "Each search’s best value against the number of plans tried.",
-        "The agents’ line lies below zero where a plan was lucky, until more runs corrected it.",
+        "Where a plan was lucky on few runs, the line shows the value that more runs then gave.",
     )
     note = "A twin needs the agents for its fit. The final evaluation is not counted."
     return Section("The searches", [text, chart, Table(work, "The work behind the plans.", note)])

@@ -165,7 +165,7 @@ def severity_table(scenario: Scenario, groups: pd.DataFrame) -> Table:
 
 
 def vaccine_blocks(scenario: Scenario) -> list[Block]:
-    most = scenario.capacity().max()
+    most = scenario.capacity().max() * scenario.scale
     cap = f" At most {most:,.0f} doses are given a day." * bool(np.isfinite(most))
     refusal = "nobody refuses" if scenario.uptake == 1 else "only the scenario’s uptake take them"
     several = " Each gets the first vaccine that they may have and that is in stock." * (

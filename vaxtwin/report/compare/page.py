@@ -8,6 +8,10 @@ from vaxtwin.optimize.comparison.tables import NO_VACCINE, ComparisonTables
 from vaxtwin.report.blocks import Block, Chart, Table, rows_of
 from vaxtwin.report.compare import acting, aids, assumptions, course, plans, twins
 from vaxtwin.report.compare.advice import BURDEN, advice_blocks
+from vaxtwin.report.compare.first_page import first_page
+from vaxtwin.report.compare.marks import advised_titles
+from vaxtwin.report.compare.outlook import outlook_section
+from vaxtwin.report.doubt import has_worlds
 from vaxtwin.report.figures import Panel, drawn
 from vaxtwin.report.groups import fit_side_by_side
 from vaxtwin.report.maps import map_panels
@@ -39,11 +43,11 @@ class ComparisonView(View):
         ]
         blocks = [
             *advice_blocks(comparison, advice),
-            *reproduction_blocks(comparison.reproduction),
+            *reproduction_blocks(comparison.reproduction, has_worlds(comparison.scenario)),
             Table(rows),
         ]
         best = {f"best for {goal}": _in_full(comparison.shares(plan)) for goal, plan in advice.best.items()}
-        schedule = acting.schedule_blocks(comparison, acting.advised(advice))
+        schedule = acting.schedule_blocks(comparison, advised_titles(advice))
         by_group = [] if are_few or schedule else [Table(rows_of({"group": labels, **best}))]
         return [
             *blocks,
@@ -55,7 +59,7 @@ class ComparisonView(View):
 
     def _scaled(self, advice: Advice) -> list[Block]:
         comparison, rows = self._compared, {}
-        for title, plan in {**acting.advised(advice), plan_title(NO_VACCINE): NO_VACCINE}.items():
+        for title, plan in {**advised_titles(advice), plan_title(NO_VACCINE): NO_VACCINE}.items():
             rows[title] = {"doses": comparison.plans.loc[plan, "doses"]} | {
                 OBJECTIVES[name].noun: comparison.judged(plan, name)["value"]
                 for name in comparison.judged_on
@@ -67,7 +71,7 @@ class ComparisonView(View):
         comparison = self._compared
         doses = {
             title: comparison.people * comparison.shares(plan)
-            for title, plan in acting.advised(advice).items()
+            for title, plan in advised_titles(advice).items()
         }
         panels = map_panels(self.summary, comparison.groups.parts, comparison.people, doses)
         return [Chart(drawn(panels), "The share of each area’s people that is vaccinated")] if panels else []
@@ -78,11 +82,17 @@ class ComparisonView(View):
     def page(self) -> Page:
         comparison, scenario, advice = self._compared, self.scenario, advise(self._compared)
         sections = [
+            first_page(comparison, advice, self.summary.get("nation")),
             Section(
-                "Advice", [*advice_blocks(comparison, advice), *reproduction_blocks(comparison.reproduction)]
+                "Advice",
+                [
+                    *advice_blocks(comparison, advice),
+                    *reproduction_blocks(comparison.reproduction, has_worlds(comparison.scenario)),
+                ],
             ),
             acting.schedule_section(comparison, advice),
             acting.averted_section(comparison, advice),
+            outlook_section(comparison, advice),
             Section("Scaled to the nation", self._scaled(advice)),
             plans.plans_section(comparison, advice),
             Section("By area", self._maps(advice)),
@@ -95,7 +105,7 @@ class ComparisonView(View):
             aids.choice_section(comparison),
             assumptions.assumptions_section(comparison),
         ]
-        people = f"{comparison.people.sum():,} people"
+        people = f"{comparison.people.sum():,} people{' simulated' * (scenario.scale != 1)}"
         facts = [scenario.name, assumptions.scenario_line(scenario), people, f"seed {scenario.seed}"]
         return Page("Who should get the vaccine", sections, " · ".join(filter(None, facts)))
 

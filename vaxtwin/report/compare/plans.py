@@ -13,6 +13,7 @@ from vaxtwin.report import figures, words
 from vaxtwin.report.blocks import Block, Entry, Table, Tone
 from vaxtwin.report.calling import order_in_words
 from vaxtwin.report.compare.course import MODEL_LINES, curve_panels
+from vaxtwin.report.compare.marks import marked
 from vaxtwin.report.groups import (
     fit_side_by_side,
     group_noun,
@@ -29,7 +30,7 @@ from vaxtwin.report.page import Section
 MODELS_NOTE = (
     "The agents are an agent-based model: a simulation of every person, at home, at school and at work. The "
     "twin is its compartmental SEIR surrogate: equations by group, fitted to the agents’ epidemic without "
-    "vaccine. Each model was searched for its best plan (allocation strategy)."
+    "vaccine. Each model was searched for its best plan (allocation strategy). A star marks an advised plan."
 )
 TESTS_NOTE = (
     "All plans were evaluated with common random numbers, which no search had seen. The p-value is of a "
@@ -50,7 +51,7 @@ def comparison_panels(comparison: ComparisonTables) -> list[figures.Panel]:
         lead, models = lead_objective(comparison.objectives), comparison.models
         groups, sets = comparison.groups, margins(comparison.groups)
         plans = {
-            f"{possessive(model)} plan": list(
+            marked(comparison, f"{model}/{lead}", f"{possessive(model)} plan"): list(
                 means(groups, sets, comparison.shares(f"{model}/{lead}")).values()
             )
             for model in models
@@ -82,7 +83,7 @@ def plans_table(comparison: ComparisonTables) -> Table:
     rows = [
         {
             "aim": f"For {OBJECTIVES[objective].aim}",
-            "Found by": MODEL_TITLES[model],
+            "Found by": marked(comparison, f"{model}/{objective}", MODEL_TITLES[model]),
             **share_cells(comparison.groups, comparison.shares(f"{model}/{objective}")),
             "Doses": round(comparison.plans.loc[f"{model}/{objective}", "doses"]),
             **_order_cell(comparison, f"{model}/{objective}"),
@@ -99,7 +100,7 @@ def plans_section(comparison: ComparisonTables, advice: Advice) -> Section:
     blocks: list[Block] = [MODELS_NOTE + aware * (len(comparison.twins) > 1), plans_table(comparison)]
     if not fit_side_by_side(groups := comparison.groups):
         best = {
-            f"For {OBJECTIVES[objective].aim}": [
+            marked(comparison, plan, f"For {OBJECTIVES[objective].aim}"): [
                 share_cell(share) if people else Entry("nobody", tone="quiet")
                 for share, people in zip(comparison.shares(plan), groups.sizes, strict=True)
             ]
@@ -131,7 +132,7 @@ def values_table(comparison: ComparisonTables) -> Table:
             rows.append(
                 {
                     "objective": OBJECTIVES[objective].title,
-                    "Found by": MODEL_TITLES[model],
+                    "Found by": marked(comparison, name, MODEL_TITLES[model]),
                     "On the agents": value_cell(objective, value, comparison.currency),
                     **(dict.fromkeys(against, Entry("")) if model == AGENTS else against),
                     "Runs": int(comparison.plans.loc[name, "replicates"]),
@@ -153,10 +154,10 @@ def values_section(comparison: ComparisonTables) -> Section:
 
 
 def rules_section(comparison: ComparisonTables) -> Section:
-    names = comparison.named("baseline", "rule", "given")
+    names = comparison.named("baseline", "rule", "given", "aid")
     shares = [
         {
-            "Plan": plan_title(name),
+            "Plan": marked(comparison, name, plan_title(name)),
             **share_cells(comparison.groups, comparison.shares(name)),
             "Doses": round(plan["doses"]),
         }
@@ -164,7 +165,7 @@ def rules_section(comparison: ComparisonTables) -> Section:
         if not math.isnan(comparison.shares(name)[0]) and plan["doses"]
     ]
     losses = [
-        {"Plan": plan_title(name)}
+        {"Plan": marked(comparison, name, plan_title(name))}
         | {OBJECTIVES[o].title: regret_cell(comparison.judged(name, o)) for o in comparison.objectives}
         for name in names
     ]
@@ -189,7 +190,14 @@ def all_objectives_table(comparison: ComparisonTables) -> Table:
             OBJECTIVES[o].title: value_cell(o, comparison.judged(name, o), comparison.currency)
             for o in comparison.judged_on
         }
-        rows.append({"group": group, "Plan": title, **cells, "Large outbreak": chance_cell(plan)})
+        rows.append(
+            {
+                "group": group,
+                "Plan": marked(comparison, name, title),
+                **cells,
+                "Large outbreak": chance_cell(plan),
+            }
+        )
     note = "Small print gives 95% intervals. An outbreak is large if it infects more than 5% of people."
     return Table(rows, "Every plan on every objective, on the agents.", note, group_by="group")
 

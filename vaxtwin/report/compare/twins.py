@@ -1,6 +1,7 @@
 """How far the twins can be trusted: their promises, their fit, and their error on unseen plans."""
 
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,8 @@ from vaxtwin.optimize.comparison.tables import AGENTS, AWARE_TWIN, TWIN, Compari
 from vaxtwin.report import figures, words
 from vaxtwin.report.blocks import Block, Chart, Entry, Heading, Table
 from vaxtwin.report.compare.course import MODEL_LINES, last_busy_day
+from vaxtwin.report.compare.marks import marked
+from vaxtwin.report.doubt import has_worlds
 from vaxtwin.report.groups import by_age, fit_side_by_side, group_noun, group_table, share_cells
 from vaxtwin.report.names import MODEL_TITLES, amount
 from vaxtwin.report.page import Section
@@ -27,7 +30,7 @@ def promises_section(comparison: ComparisonTables) -> Section:
             rows.append(
                 {
                     "twin": MODEL_TITLES[twin],
-                    "Its plan for": OBJECTIVES[objective].title,
+                    "Its plan for": marked(comparison, f"{twin}/{objective}", OBJECTIVES[objective].title),
                     "Promised": amount(objective, promised, comparison.currency),
                     "Delivered": amount(objective, value, comparison.currency),
                     "Error": words.change(promised / value - 1) if value else words.MISSING,
@@ -63,7 +66,7 @@ def _held_out(comparison: ComparisonTables) -> list[Block]:
     ]
 
 
-def fit_panels(daily: pd.DataFrame, cumulative: bool) -> list[figures.Panel]:
+def fit_panels(daily: pd.DataFrame, cumulative: bool, start: date | None) -> list[figures.Panel]:
     """Everyone, then each age. `daily` has mean new `cases` by `model`, `day` and `age_group` or `group`."""
     column = "age_group" if "age_group" in daily else "group"
     labels = list(daily[column].unique())
@@ -77,7 +80,8 @@ def fit_panels(daily: pd.DataFrame, cumulative: bool) -> list[figures.Panel]:
         for model, table in cases.items():
             new = table.loc[:, members].sum(axis=1).loc[:end]
             axes.plot(new.cumsum() if cumulative else new, label=MODEL_TITLES[model], **MODEL_LINES[model])
-        figures.label(axes, title, "Day", "Cases so far" if cumulative else "New cases a day")
+        figures.label(axes, title, y="Cases so far" if cumulative else "New cases a day")
+        figures.day_axis(axes, start)
         axes.set_ylim(bottom=0)
 
     ages = [label.partition(",")[0] for label in labels]
@@ -89,22 +93,27 @@ def fit_panels(daily: pd.DataFrame, cumulative: bool) -> list[figures.Panel]:
 
 def fit_chart(comparison: ComparisonTables) -> Chart:
     return Chart(
-        figures.drawn(fit_panels(comparison.rows("fit"), cumulative=True), figures.SMALL_PANEL_INCHES),
-        "Cases so far without vaccine, by age.",
+        figures.drawn(
+            fit_panels(comparison.rows("fit"), True, comparison.scenario.start_date),
+            figures.SMALL_PANEL_INCHES,
+        ),
+        f"Cases so far without vaccine{' in a typical world' * has_worlds(comparison.scenario)}, by age.",
         "Cumulative cases by day in the agents and in each twin, without vaccine.",
     )
 
 
 def attack_rate_table(comparison: ComparisonTables) -> Table:
     groups, peaks = comparison.groups, comparison.rows("models").set_index("model")["peak_day"]
-    entries, totals = {}, []
+    entries, totals, start = {}, [], comparison.scenario.start_date
     for model in comparison.models:
         own = comparison.rows("attack_rates", model=model)
         misfits = ["" if model == AGENTS else f"χ² {words.number(x, 2)}" for x in own["chi_square"]]
         rates = [words.percent(rate, 1) for rate in own["attack_rate"]]
         entries[MODEL_TITLES[model]] = list(map(Entry, rates, misfits))
         everyone = words.percent(np.average(own["attack_rate"], weights=own["people"]), 1)
-        totals.append({"All": everyone, "Peak day": int(peaks[model])})
+        totals.append(
+            {"All": everyone, "Peak day": words.when(peaks[model], start) if start else int(peaks[model])}
+        )
     caption = f"The share of each {group_noun(groups)} that falls ill without vaccine."
     table = group_table(
         groups, "Model", entries, caption, "χ² is Pearson’s, over that group’s daily new cases."
@@ -112,7 +121,7 @@ def attack_rate_table(comparison: ComparisonTables) -> Table:
     if fit_side_by_side(groups):
         return replace(table, rows=[{**row, **total} for row, total in zip(table.rows, totals, strict=True)])
     overall = (
-        f"{name}: {t['All']} of all, with a peak on day {t['Peak day']}."
+        f"{name}: {t['All']} of all, with a peak on {'day ' * (not start)}{t['Peak day']}."
         for name, t in zip(entries, totals, strict=True)
     )
     return replace(table, note=" ".join([table.note, *overall]))

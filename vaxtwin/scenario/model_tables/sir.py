@@ -4,6 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
+from vaxtwin.scenario.calendar import When
 from vaxtwin.scenario.model_tables.by_age import OwnAmounts
 from vaxtwin.scenario.model_tables.common import CaseCosts, Labels, ModelTable, Rate
 from vaxtwin.scenario.table_source import TableField
@@ -40,8 +41,8 @@ class Curb(Value):
     setting: Setting
     by: Share
     """The share of its contacts that stop."""
-    start: Day = 0
-    """The day on whose evening it starts."""
+    start: When = 0
+    """The day or date on whose evening it starts."""
     days: Day | None = None
     """How long it lasts; to the end if not given."""
 

@@ -65,7 +65,7 @@ class Comparison(Result, ComparisonTables):
                 "replicates": int(plan["replicates"]),
             }
 
-        others = self.plans.index[self.plans["kind"] != "search"]
+        others = self.plans.index[~self.plans["kind"].isin(["search", "aid"])]
         return {
             "results": [
                 {"model": model, **entry(f"{model}/{goal}", goal)}
@@ -78,6 +78,12 @@ class Comparison(Result, ComparisonTables):
                 for name in others
             ],
             "advice": self.advice,
+            "advised": [
+                {"name": name, **entry(name, goal), **self._outlook(name, goal)}
+                for name, goals in advise(self).advised.items()
+                for goal in goals
+            ],
+            "counted_from": self.scenario.counted_from,
             "groups": list(self.groups.labels),
             "currency": self.currency,
             "reproduction": self.reproduction,
@@ -85,6 +91,20 @@ class Comparison(Result, ComparisonTables):
             "supply": self.supply,
             "agent_runs": self.tables["models"].set_index("model")["agent_runs"].to_dict(),
         }
+
+    def _outlook(self, plan: str, objective: str) -> Json:
+        """Nothing for a folder of format 1."""
+        chances = self.rows("chances", plan=plan, objective=objective)
+        for row in self.rows("outlook", plan=plan, objective=objective).to_dict("records"):
+            return {
+                "middle_90": [row["low90"], row["high90"]],
+                "averted": {
+                    "mean": row["averted_mean"],
+                    "middle_90": [row["averted_low90"], row["averted_high90"]],
+                },
+                "chance_of_beating": dict(zip(chances["other"], chances["chance"].tolist(), strict=True)),
+            }
+        return {}
 
     @classmethod
     def _stored_view(cls, folder: Path, record: Json) -> View:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from vaxtwin.abm.model import AgentModel
@@ -64,7 +65,7 @@ def compare(
     )
     require_nomad("A comparison", "find one plan with the method tabu")
     with Workflow(Comparison, workers, scheduler, progress, out, overwrite) as flow:
-        options.require_objectives(scenario := seeded(scenario, seed))
+        options.require_objectives(scenario := seeded(scenario, seed, flow.early_work))
         agents = AgentModel(scenario)
         options = options.replace(plans=_checked_plans(agents.space, {} if plans is None else plans))
         notify(*set_aside_by_plans(scenario), *supplies_past_the_stock(agents, options))
@@ -82,7 +83,16 @@ def compare(
                 [pd.DataFrame({"about": DOUBT, "note": found}), compared.rows("notes")], ignore_index=True
             )
         notify(*notices_in(tables))
-        return flow.finish(scenario, settings, tables)
+        return flow.finish(scenario, settings, _with_dates(tables, scenario))
+
+
+def _with_dates(tables: Mapping[str, pd.DataFrame], scenario: Scenario) -> dict[str, pd.DataFrame]:
+    """A date beside each day, if the scenario has a calendar."""
+    dates = np.array([scenario.when(day) for day in range(scenario.days)], object)
+    return {
+        name: table.assign(date=dates[table["day"]]) if scenario.start_date and "day" in table else table
+        for name, table in tables.items()
+    }
 
 
 def _checked_plans(space: PlanSpace, plans: Mapping[str, ByGroup]) -> dict[str, list[float] | str]:

@@ -8,18 +8,23 @@ import pandas as pd
 
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.calibrate.baseline import fit_baseline
+from vaxtwin.calibrate.refit import up_to_date
 from vaxtwin.calibrate.twin_fit import TwinFit
 from vaxtwin.calibrate.vaccine_aware import fit_vaccine_aware
 from vaxtwin.core.model import Array, Job, Model, Work
 from vaxtwin.core.plans import Plan
+from vaxtwin.optimize.comparison.advice import advise
 from vaxtwin.optimize.comparison.tables import (
     AGENTS,
+    FOR_ALL_R0,
     GIVEN,
     NO_VACCINE,
     OWN,
     PRO_RATA,
+    ComparisonTables,
     group_column,
     lead_objective,
+    stored_plan,
 )
 from vaxtwin.optimize.decisions.ranges import equally_good
 from vaxtwin.optimize.decisions.robust import best_over_futures
@@ -29,8 +34,8 @@ from vaxtwin.optimize.judge import Judged, judge_plans
 from vaxtwin.optimize.planners import find_plans
 from vaxtwin.optimize.problem import Search
 from vaxtwin.optimize.rules import pro_rata, rule_plans
-from vaxtwin.optimize.trials import work_of
 from vaxtwin.workflows.compare.options import CompareOptions
+from vaxtwin.workflows.compare.outlook import outlook_tables
 from vaxtwin.workflows.compare.tables import Findings, tabulate
 from vaxtwin.workflows.compare.targeting import targeted_plans, targeting_table
 
@@ -45,20 +50,23 @@ def run_comparison(
     fits = [fit_baseline(agents, work, contacts_of=contacts_of)]
     if options.vaccine_aware:
         fits.append(fit_vaccine_aware(agents, fits[0], options.objectives, work))
-    targeted = (
-        targeted_plans(fits[-1].model(), options.objectives, work) if options.protocol == "default" else {}
-    )
+    twin = fits[-1].model().central()
+    targeted = targeted_plans(twin, options.objectives, work) if options.protocol == "default" else {}
     searches = _search(
         agents, fits, options, work, [plan for own in targeted.values() for plan in own.values()]
     )
     found = {f"{model}/{goal}": search.plan for model in searches for goal, search in searches[model].items()}
-    judged = _judge(agents, found | _other_plans(agents, options, work), options, work)
-    curves = _curves(agents, judged, [NO_VACCINE, PRO_RATA, *found], work) if options.curves else {}
     best = {objective: search.plan for objective, search in searches[AGENTS].items()}
     aids = decision_aids(agents, best, options, work)
+    judged = _judge(agents, found | _other_plans(agents, options, work), _apart(agents, aids), options, work)
+    curves = _curves(agents, judged, [NO_VACCINE, PRO_RATA, *found], work) if options.curves else {}
     if targeted:
         aids["targeting"] = targeting_table(agents, targeted, best, work, options.replicates)
-    return tabulate(Findings(agents, options, fits, searches, judged, curves)) | aids
+    tables = tabulate(Findings(agents, options, fits, searches, judged, curves)) | aids
+    if options.curves or agents.worlds:
+        advice = advise(ComparisonTables(agents.scenario, options.model_dump(mode="json"), tables))
+        tables |= outlook_tables(agents, judged, advice, work, options.replicates)
+    return tables
 
 
 def _search(
@@ -69,10 +77,14 @@ def _search(
     def search(model: Model, starts: Sequence[Plan]) -> dict[str, Search]:
         return find_plans(model, options.objectives, work, protocol=options.protocol, starts=starts)
 
-    on_twins = {
-        fit.name: search(fit.model(), [check.plan for check in fit.checks if not check.held_out])
-        for fit in fits
-    }
+    on_twins = {}
+    for fit in fits:
+        twin = fit.model()
+        on_twins[fit.name] = search(
+            twin.central(), [check.plan for check in fit.checks if not check.held_out]
+        )
+        if twin.worlds:
+            on_twins[fit.name] = search(twin, [found.plan for found in on_twins[fit.name].values()])
     starts = [found.plan for searches in on_twins.values() for found in searches.values()]
     return {AGENTS: search(agents, starts + coarser), **on_twins}
 
@@ -88,16 +100,36 @@ def _other_plans(agents: AgentModel, options: CompareOptions, work: Work) -> dic
     return plans
 
 
-def _judge(agents: AgentModel, plans: dict[str, Plan], options: CompareOptions, work: Work) -> Judged[str]:
-    """The plans and, on the same replicates but not from their budget, any vaccination of the scenario's."""
+def _apart(agents: AgentModel, aids: Mapping[str, pd.DataFrame]) -> dict[str, Plan | None]:
+    """Any vaccination of the scenario's own, and any plan for several values of R0."""
+    plans: dict[str, Plan | None] = {}
+    vaccination = agents.scenario.vaccination
+    if vaccination is not None and (vaccination.before, vaccination.campaign) != ("none", "none"):
+        plans[OWN] = None
+    if "uncertain_r0" in aids:
+        row = aids["uncertain_r0"].query("criterion == 'mean'").iloc[0]
+        plans[FOR_ALL_R0] = agents.space.scaled_to_supply(stored_plan(row, agents.groups.labels))
+    return plans
+
+
+def _judge(
+    agents: AgentModel,
+    plans: dict[str, Plan],
+    apart: dict[str, Plan | None],
+    options: CompareOptions,
+    work: Work,
+) -> Judged[str]:
+    """Those `apart` get the same replicates, but not from the others' budget."""
     objectives = options.judged(agents)
     judged = judge_plans(agents, plans, objectives, work, replicates=options.replicates)
-    vaccination = agents.scenario.vaccination
-    if vaccination is None or (vaccination.before, vaccination.campaign) == ("none", "none"):
+    if not apart:
         return judged
-    own = judge_plans(agents, {OWN: None}, objectives, work, replicates=options.replicates)
-    outcomes, capped = {**judged.outcomes, **own.outcomes}, judged.capped + own.capped
-    return replace(judged, plans={**judged.plans, **own.plans}, outcomes=outcomes, capped=capped)
+    count = judged.replicates(NO_VACCINE) if agents.worlds else options.replicates
+    own = judge_plans(agents, apart, objectives, work, replicates=count)
+    joined = {
+        name: {**getattr(judged, name), **getattr(own, name)} for name in ("plans", "outcomes", "paces")
+    }
+    return replace(judged, capped=judged.capped + own.capped, **joined)  # type: ignore[arg-type]
 
 
 def _curves(agents: AgentModel, judged: Judged[str], names: Sequence[str], work: Work) -> dict[str, Array]:
@@ -107,7 +139,7 @@ def _curves(agents: AgentModel, judged: Judged[str], names: Sequence[str], work:
         work.progress("Drawing epidemic curves", done, len(names))
         plan, outcome = judged.plans[name], judged.outcomes[name]
         if plan.tobytes() not in by_shares:
-            affordable = int(CURVE_WORK * work.effort / work_of(agents, outcome).mean())
+            affordable = int(CURVE_WORK * work.effort / judged.paces[name])
             count = min(max(affordable, FEWEST_CURVES), MOST_CURVES, outcome.replicates)
             (runs,) = work.runner(agents, [Job(plan, judged.seed, range(count), daily=True)])
             by_shares[plan.tobytes()] = runs.daily["cases"].sum(axis=2)
@@ -119,7 +151,7 @@ def decision_aids(
     agents: AgentModel, best: Mapping[str, Plan], options: CompareOptions, work: Work
 ) -> dict[str, pd.DataFrame]:
     def changed(**values: object) -> AgentModel:
-        return AgentModel(agents.scenario.replace(**values), agents.population)
+        return AgentModel(up_to_date(agents.scenario.replace(**values), work), agents.population)
 
     def with_supply(coverage: float) -> AgentModel:
         return changed(coverage=coverage)

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.calibrate.twin_fit import WEEK, TwinFit
 from vaxtwin.core.grouping import Grouping
-from vaxtwin.core.model import Array, Job
+from vaxtwin.core.model import Array, Outcome, Work
 from vaxtwin.core.next_generation import spectral_radius
 from vaxtwin.core.plans import PlanSpace
 from vaxtwin.core.timetable import timetable
@@ -22,6 +22,7 @@ from vaxtwin.optimize.comparison.tables import (
     AGENTS,
     CLEAR_GAIN,
     COLUMNS,
+    FOR_ALL_R0,
     GIVEN,
     NO_VACCINE,
     OWN,
@@ -30,7 +31,7 @@ from vaxtwin.optimize.comparison.tables import (
     reproduction_table,
 )
 from vaxtwin.optimize.decisions.common import outbreak_columns, share_columns
-from vaxtwin.optimize.judge import Judged
+from vaxtwin.optimize.judge import Judged, judge_plans
 from vaxtwin.optimize.problem import Search
 from vaxtwin.optimize.statistics import VALUE, difference_of, holm
 from vaxtwin.scenario.rollout import set_aside_by_plans
@@ -99,16 +100,20 @@ def _kind(name: str) -> str:
         return "baseline"
     if name.startswith(GIVEN):
         return "given"
+    if name == FOR_ALL_R0:
+        return "aid"
     return "search" if "/" in name else "rule"
 
 
 def _values(findings: Findings) -> pd.DataFrame:
     judgement = findings.judgement
-    promised = {
-        f"{fit.name}/{goal}": fit.model().run(Job(search.plan))
-        for fit in findings.fits
-        for goal, search in findings.searches[fit.name].items()
-    }
+    promised: dict[str, Outcome] = {}
+    for fit in findings.fits:  # over any worlds that the agents ran
+        plans = {f"{fit.name}/{goal}": search.plan for goal, search in findings.searches[fit.name].items()}
+        same = Work(findings.agents.scenario.seed)
+        promised |= judge_plans(
+            fit.model(), plans, None, same, replicates=judgement.replicates(NO_VACCINE)
+        ).outcomes
     rows: list[dict[str, object]] = []
     for objective in judgement.objectives:
         tests = _tests(judgement, objective) if objective in findings.options.objectives else {}
@@ -126,7 +131,11 @@ def _tests(judgement: Judged[str], objective: str) -> dict[str, dict[str, float]
     best = judgement.outcomes[reference].totals[objective]
     keys = {name: plan.tobytes() for name, plan in judgement.plans.items()}
     gaps = {name: judgement.difference(name, reference, objective) for name in keys}
-    distinct = {keys[name]: gap.p for name, gap in gaps.items() if keys[name] != keys[reference]}
+    distinct = {
+        keys[name]: gap.p
+        for name, gap in gaps.items()
+        if keys[name] != keys[reference] and name != FOR_ALL_R0
+    }
     corrected = dict(zip(distinct, holm(list(distinct.values())), strict=True))
     tests = {}
     for name, gap in gaps.items():
@@ -137,7 +146,7 @@ def _tests(judgement: Judged[str], objective: str) -> dict[str, dict[str, float]
             "difference_low": gap.low,
             "difference_high": gap.high,
             "p": gap.p,
-            "p_holm": corrected.get(keys[name], 1.0),
+            "p_holm": corrected.get(keys[name], gap.p if name == FOR_ALL_R0 else 1.0),
             "p_clear_gain": margin.p / 2 if margin.value < 0 else 1 - margin.p / 2,
         }
     return tests

@@ -19,6 +19,7 @@ from vaxtwin.results.provenance import Provenance, versions
 from vaxtwin.results.stored import read_run, run_if_any
 from vaxtwin.runners.checkpoint import checkpointed, digest
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.workflows.models import seeded
 from vaxtwin.workflows.sweep.tasks.base import task_named
 
 CELLS, CHECKPOINTS = "cells", "checkpoints"
@@ -84,9 +85,8 @@ def run_cell(asked: Json, runner: Runner, progress: Progress) -> str | None:
             collecting(apart=True) as notices,
         ):
             task = task_named(cell.task)(**cell.options)
-            tables = task.run(
-                cell.scenario, Work(cell.scenario.seed, cell.options.get("effort", 1), logged, progress)
-            )
+            work = Work(cell.scenario.seed, cell.options.get("effort", 1), logged, progress)
+            tables = task.run(seeded(cell.scenario, None, work), work)
             if cell.name != name:
                 log.unlink()
                 raise InputError("An input file changed while the study ran.")

@@ -52,3 +52,6 @@ def require_effect(varied: Collection[Keys], base: Scenario) -> None:
             if (key,) in varied and getattr(base, other) is not None:
                 problem = f"would change nothing, since the scenario gives {other}. Remove {other}."
                 raise FieldError(("vary", key), problem)
+    for name in (".".join(keys) for keys in varied):
+        if name in base.uncertain and not base.uncertain[name].times:
+            raise FieldError(("vary", name), "is also under [uncertain], which outranks it. Keep one.")

@@ -1,0 +1,85 @@
+"""What the counts tell of each fitted value, and what else to know before planning on the worlds."""
+
+from collections.abc import Callable, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from vaxtwin.calibrate.weighing import Weighed
+from vaxtwin.scenario.fit import START, Fit
+from vaxtwin.scenario.unknown import REPORTING_SHARE
+
+# A value is not identified if its interval is wider than this.
+WIDEST_R0 = 0.5  # as a share of the estimate
+WIDEST_START = 90  # days
+WIDEST_SHARE = 4  # as the ratio of its ends
+POOR_FIT = 4  # the widening of the variance from which the outbreaks' shape is said not to fit
+MUCH_MISSED = 0.1  # of the counts' rise and fall
+MUCH_COOLED, FEW_OUTBREAKS = 0.25, 20
+ALL_BUT_ALL, AT_THE_EDGE = 0.85, 0.03
+USUAL_R0S = (1.05, 5)
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+class FittedValue(NamedTuple, Generic[T]):
+    """A fitted value and its 95% interval: the median of the worlds, and their middle 95%."""
+
+    value: T
+    low: T
+    high: T
+    identified: bool
+
+    def converted(self, convert: Callable[[T], U]) -> "FittedValue[U]":
+        return FittedValue(convert(self.value), convert(self.low), convert(self.high), bool(self.identified))
+
+
+def estimate(fit: Fit, key: str) -> FittedValue[float]:
+    """NaN if there are no worlds."""
+    if key not in fit.worlds:
+        return FittedValue(np.nan, np.nan, np.nan, False)
+    value, low, high = np.quantile(fit.worlds[key], (0.5, 0.025, 0.975)).tolist()
+    is_narrow = {
+        "r0": high - low <= WIDEST_R0 * value,
+        START: high - low <= WIDEST_START,
+        REPORTING_SHARE: high <= WIDEST_SHARE * low,
+    }
+    return FittedValue(value, low, high, is_narrow.get(key, True))
+
+
+def fit_doubts(fit: Fit, found: Weighed, missed: float | None, has_usual_r0s: bool) -> Iterator[str]:
+    share, r0 = estimate(fit, REPORTING_SHARE), estimate(fit, "r0")
+    names = {"r0": "R0", START: "the start", REPORTING_SHARE: "the reporting share"}
+    if loose := [
+        name for key, name in names.items() if key in fit.worlds and not estimate(fit, key).identified
+    ]:
+        yield (
+            f"The counts say little about {' and '.join(loose)} (not identified). The intervals allow for "
+            "that. If you know more, give it under [uncertain]."
+        )
+    if fit.has_too_few_people:
+        yield (
+            f"The counts are more than {fit.people:,} people could have, so the reporting share was left "
+            "without a limit. Say how many people they are from (`people`), or use their own population."
+        )
+    elif share.value > ALL_BUT_ALL:
+        yield (
+            f"The fit needs nearly every case among {fit.people:,} people to be reported. If the counts are "
+            "from more people, say how many (`people`), or it will expect the epidemic to end too soon."
+        )
+    if has_usual_r0s and (
+        r0.value < USUAL_R0S[0] + AT_THE_EDGE or r0.high > USUAL_R0S[1] * (1 - AT_THE_EDGE)
+    ):
+        yield "R0 lies at the end of the range that was tried. Give another as r0 under [uncertain]."
+    if found.widening > POOR_FIT or (missed or 0) > MUCH_MISSED:
+        yield (
+            "The counts stay above or below the fit for long stretches, so the model misses something in "
+            "them. The intervals were widened for that, but a projection may still be wrong."
+        )
+    if found.cooling < MUCH_COOLED or found.effective < FEW_OUTBREAKS:
+        yield (
+            f"Few of the {found.outbreaks:,} outbreaks follow the counts closely, so looser ones were let "
+            f"in, and the worlds rest on about {found.effective:.0f}. Their intervals are rough: more "
+            "`effort` sharpens them."
+        )
