@@ -9,6 +9,7 @@ import argparse
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ from vaxtwin.optimize.planners import find_plans
 from vaxtwin.scenario.fit import OF_THE_FIT, REPLICATE, START, Counts, Fit
 
 TOWN = vt.Scenario(population="town")
+DAY_0 = date(2026, 1, 5)
+HOLIDAY = {"first": DAY_0 + timedelta(14), "last": DAY_0 + timedelta(27), "school": 0}
 R0S = (1.3, 2.4)
 CUTS = (-14, -7, 0, 7)  # days from the peak
 FORMS = ((7, True), (7, False), (1, True), (7, True), (1, False))  # days in a period, and whether by age
@@ -53,7 +56,7 @@ def simulate_outbreaks(count: int, seed: int, town: vt.Scenario = TOWN) -> Itera
     random = np.random.default_rng(seed)
     for number in range(count):
         truth, share = (
-            town.replace(r0=round(random.uniform(*R0S), 1)),
+            town.replace(r0=round(random.uniform(*R0S), 1), start_date=DAY_0),
             np.exp(random.uniform(np.log(0.03), np.log(0.6))),
         )
         agents = AgentModel(truth)
@@ -75,7 +78,11 @@ def simulate_outbreaks(count: int, seed: int, town: vt.Scenario = TOWN) -> Itera
         counts[:-1][random.random(counts[:-1].shape) < 0.05 * (periods > 8)] = np.nan
         bands = tuple(map(age_band, AGE_GROUPS if by_age else ["0+"]))
         yield Outbreak(
-            vt.Cases("simulated", counts, bands, period), cut, truth.replace(delay=today), job, share
+            vt.Cases("simulated", counts, bands, period, DAY_0 + timedelta(today - periods * period)),
+            cut,
+            truth.replace(delay=today),
+            job,
+            share,
         )
 
 
@@ -88,7 +95,8 @@ def to_come_and_averted(scenario: vt.Scenario, seed: int, replicates: range) -> 
 
 def score(outbreak: Outbreak, effort: float = 1) -> dict[str, object]:
     warnings.simplefilter("ignore", vt.Notice)
-    fit = vt.fit_observed(outbreak.observed, TOWN, effort=effort, workers=1)
+    assumed = TOWN.replace(contact_changes=outbreak.truth.contact_changes)
+    fit = vt.fit_observed(outbreak.observed, assumed, effort=effort, workers=1)
     row: dict[str, object] = {"cut": outbreak.cut, "fitted": not fit.problem}
     if fit.problem:
         return row | {"problem": fit.problem[:40]}
@@ -146,10 +154,12 @@ def main() -> int:
     parser.add_argument("--outbreaks", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--slower", type=float, default=1, help="stretches the truth's course of illness")
+    parser.add_argument("--holiday", action="store_true", help="ties the outbreaks to the calendar")
     parser.add_argument("--regret", action="store_true")
     options = parser.parse_args()
     warnings.simplefilter("ignore", vt.Notice)
     town = slower(options.slower) if options.slower != 1 else TOWN
+    town = town.replace(contact_changes=[HOLIDAY] * options.holiday)
     outbreaks = list(simulate_outbreaks(options.outbreaks, options.seed, town))
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(regret if options.regret else score, outbreaks))

@@ -26,7 +26,7 @@ MAKERS = {
     ),
     vt.Comparison: lambda **o: vt.compare(VILLAGE, objectives="cases", effort=0.01, **o),
     vt.FittedTwin: lambda **o: vt.fit_twin(VILLAGE.replace(isolation={"compliance": 0.1}), replicates=5, **o),
-    vt.ObservedFit: lambda **o: vt.fit_observed(ROOT / "examples/cases.csv", VILLAGE, **o),
+    vt.ObservedFit: lambda **o: vt.fit_observed(ROOT / "examples/cases.csv", VILLAGE, effort=0.1, **o),
     vt.Priorities: lambda **o: vt.priorities(VILLAGE, **o),
     vt.PopulationSummary: lambda **o: vt.describe_population(VILLAGE, **o),
     vt.SweepResults: lambda **o: vt.sweep(STUDY, workers=1, **o),
@@ -93,7 +93,8 @@ def test_notices_reach_python_the_printout_the_folder_and_the_report(made):
     report = (result.folder / "report.html").read_text("utf-8")
     for notice in warned:
         assert notice in repr(result)
-        assert escape(notice) in report and escape(notice) in result._repr_html_()
+        shown = re.sub(r"`(\w+)`", r"<code>\1</code>", str(escape(notice)))
+        assert shown in report and shown in result._repr_html_()
     assert warned or not isinstance(result, vt.FoundPlan | vt.FittedTwin | vt.SweepResults | vt.Priorities)
 
 

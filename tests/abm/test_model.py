@@ -29,9 +29,10 @@ def test_a_trace_is_the_replicate_that_run_counts():
 def test_a_full_queue_grows_and_changes_nothing():
     model, job = AgentModel(TOWN), vt.Job(None, replicates=range(2))
     roomy = model.run(job)
-    model._own._idle.append(with_queue_room(model._own._idle.pop(), 20))
+    (idle,) = model._own._idle.values()
+    idle.append(with_queue_room(idle.pop(), 20))
     assert (model.run(job).totals["cost"] == roomy.totals["cost"]).all()
-    assert model._own._idle[0].queue.contacts.shape[1] > 20
+    assert idle[0].queue.contacts.shape[1] > 20
 
 
 def test_a_model_gives_the_same_after_a_trip_to_another_process():

@@ -220,6 +220,19 @@ def test_share_and_background_have_the_greatest_likelihood_within_the_bounds(tru
     assert match(0.1).share == 0.1
 
 
+def test_suppressed_tails_make_no_background():
+    """Taken as 2 each, they would be a background of 2."""
+    cases = 60 * np.exp(-(((np.arange(120) - 60) / 12) ** 2))
+    counts = np.random.default_rng(0).poisson(cases / 2).astype(float)
+    low, high = np.where(counts < 5, 0, counts), np.where(counts < 5, 4, counts)
+    whole, found, naive = (
+        Reporting(*ends, np.ones(120), (0.01, 1), background=True).match(cases)
+        for ends in ((counts, counts), (low, high), ((low + high) / 2,) * 2)
+    )
+    assert found.share == pytest.approx(whole.share, rel=0.05)
+    assert found.background < 0.5 < 1.5 < naive.background
+
+
 def test_a_range_has_the_chance_of_all_its_counts():
     def likelihoods(low, high):
         reporting = Reporting(
@@ -286,7 +299,7 @@ def test_two_commands_give_a_first_page(early, fit, tmp_path, monkeypatch, capsy
     for folder in ("fit", "plans"):
         page = (tmp_path / folder / "report.html").read_text()
         assert "<i>.csv" not in page
-        assert main(["report", folder, "--out", "again.html", "--overwrite"]) == 0
+        assert main(["report", folder, "--out", "again.html"]) == 0
         assert (tmp_path / "again.html").read_text() == page
 
 

@@ -23,13 +23,16 @@ CONTACTS = np.array([[6, 2, 1, 3, 1], [2, 14, 1, 4, 1], [1, 1, 4, 6, 1], [3, 4, 
 class KnownTruth:
     """Stands in for the agents with a twin. The secondary infections that it reports are somewhat wrong."""
 
-    population, stochastic = None, True
+    population, rates, stochastic = None, None, True
 
     def __init__(self, people):
         self.scenario = vt.Scenario(days=200)
         self.twin = Twin.from_contacts(vt.Scenario(days=200, r0=1.8), people, CONTACTS * people)
         self.space, self.objectives = self.twin.space, self.twin.objectives
         self.groups = self.twin.groups
+
+    def central(self):
+        return self
 
     def profile(self):
         true = self.twin.profile()

@@ -50,7 +50,11 @@ def test_the_kind_of_file_is_told_by_its_lines(load):
         ("[[vaccines]]\n[[vaccines]]\nstok = 1", r"line 3: vaccines\[1\].stok: .*'stock'"),
         ("[disease]\nincubation = [\n1,\n]\ndeath_rate = [1]", "line 5: disease.death_rate: needs 5 values"),
         ("\n[isolation]", "line 2: isolation.compliance: is missing"),
-        ("delay = -1", "line 1: delay: should be a whole number from 0 to 3,650 or 'pre', but is -1"),
+        (
+            "delay = -1",
+            "line 1: delay: should be a whole number from 0 to 3,650, a date such as 2027-01-04 or 'pre', "
+            "but is -1",
+        ),
         ("days = true", "line 1: days: should be a whole number from 1 to 3,650, but is true"),
         ("coverage = 30", "line 1: coverage: .*For 30%, write 0.3"),
         ("[vaccines]\nstock = 1", r"line 1: vaccines: .*\[\[vaccines\]\]"),

@@ -106,14 +106,14 @@ def test_a_users_tables_outrank_the_country():
 
 @pytest.mark.slow
 def test_results_are_scaled_mapped_and_credited(tmp_path):
-    scenario = KENYA.replace(beta=0.3, groups={"ages": [0], "areas": True}, daily_doses=100)
+    scenario = KENYA.replace(beta=0.3, groups={"ages": [0], "areas": True}, daily_doses=1000)
     runs = vt.simulate(scenario, plan="Nairobi=1", replicates=2, out=tmp_path)
     nation = runs.summary()["nation"]
     assert nation["scale"] == nation["people"] / 40_000 and 55e6 < nation["people"] < 62e6
     scaled = float(f"{runs.mean['cases'] * nation['scale']:.3g}")
     assert f"{scaled:,.0f}" in runs.text()
     assert runs.summary()["coordinates"]["Nairobi"] == pytest.approx([-1.3, 36.9], abs=0.1)
-    assert any("daily_doses: 100 is for the stand-in" in notice for notice in runs.notices)
+    assert runs.mean["doses"] * nation["scale"] == pytest.approx(365 * 1000, rel=0.01)
     (tmp_path / "report.html").unlink()
     assert main(["report", str(tmp_path)]) == 0
     page = (tmp_path / "report.html").read_text()

@@ -125,7 +125,7 @@ def test_capacity_changes_on_its_dates():
     scenario = vt.Scenario(days=6, start_date="2027-01-01", daily_doses={"2027-01-03": 5, "4": 9})
     assert scenario.capacity().tolist() == [0, 0, 5, 5, 9, 9]
     with pytest.raises(vt.InputError, match=r"daily_doses.*needs a start_date"):
-        scenario.replace(start_date=None)
+        scenario.replace(start_date=None).capacity()
 
 
 def test_a_search_keeps_within_the_willing_and_a_users_plan_may_pass_them():
@@ -134,5 +134,5 @@ def test_a_search_keeps_within_the_willing_and_a_users_plan_may_pass_them():
     space = space_of(scenario, groups_of(scenario, PEOPLE))
     assert space.most.tolist() == [0.35, 0.7, 0.7, 0.7, 0.7]
     assert "willing" in space.remarks_on(space.check("5-18=1"))[0]
-    with pytest.raises(vt.InputError, match=r"65\+ a share of 1, but its uptake is 0.9"):
+    with pytest.raises(vt.InputError, match=r"65\+ a share of 1, but its uptake.* is 0.9"):
         space.check("65+=1")

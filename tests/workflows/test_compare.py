@@ -157,12 +157,14 @@ def test_the_panels_show_the_plans_the_curves_and_the_fit(comparison):
         "Plans for cases",
     ]
     daily, so_far = (
-        drawn(fit_panels(comparison.tables["fit"], cumulative)[:1])[0] for cumulative in (False, True)
+        drawn(fit_panels(comparison.tables["fit"], cumulative, None)[:1])[0] for cumulative in (False, True)
     )
     assert so_far.lines[0].get_ydata() == pytest.approx(daily.lines[0].get_ydata().cumsum())
 
 
 def test_the_advice_follows_the_tests(comparison):
+    tables = {name: comparison.tables[name].query("plan != 'all-r0'") for name in ("plans", "values")}
+    comparison = replace(comparison, tables={**comparison.tables, **tables})
     worse = {"regret": 2.5, "difference": 1.0}
     sure, unsure = (with_values(comparison, "ode/cost", "cost", **worse, p_holm=p) for p in (0.001, 0.2))
     assert "Its plan for cost gives 3.5 times the cost" in sure.advice

@@ -52,10 +52,14 @@ class AgentModel(ScenarioModel):
         *,
         worlds: Worlds | None = None,
         until: int | None = None,
+        most_spreading: int | None = None,
     ) -> None:
-        """Runs stop before the day `until`. `worlds` take the place of the scenario's own."""
+        """`worlds` take the place of the scenario's own.
+
+        Runs stop before the day `until`, and new infections infect nobody once there are `most_spreading`.
+        """
         check_beta(scenario := with_deliveries(scenario))
-        self.worlds, self._until = worlds or worlds_of(scenario), until
+        self.worlds, self._until, self._most = worlds or worlds_of(scenario), until, most_spreading
         centre = self.worlds.scenario_with(self.worlds[WIDEST].values) if self.worlds else scenario
         notify(
             *disease_caveats(centre),
@@ -103,6 +107,7 @@ class AgentModel(ScenarioModel):
             self._planned = Engine(planned, population, self.rates, beta, like[1] if like else None)
         for engine in (self._own, self._planned):
             engine.stop_before(self._until or scenario.days)
+            engine.stop_spreading_after(self._most or len(population))
 
     def in_world(self, number: int) -> Self:
         """A model in which everything is known."""
@@ -132,7 +137,7 @@ class AgentModel(ScenarioModel):
 
     @property
     def settings(self) -> dict[str, object]:
-        return {"until": self._until} if self._until else {}
+        return {"until": self._until, "most_spreading": self._most} if self._until else {}
 
     def run(self, job: Job) -> Outcome:
         if self.worlds:

@@ -37,18 +37,18 @@ class Evidence:
         self.days = counts.period * (self._blocks + together / 2)
         """The middle of each block, from the first count."""
 
-    def match(self, so_far: Array, outbreaks: Array, shifts: Array, **options: int) -> Match:
+    def match(self, so_far: Array, outbreaks: Array, shifts: Array, *, rough: bool = False) -> Match:
         """`so_far` has each outbreak's cases before each day. A shift puts an outbreak off by days."""
         counts = self.counts
         edges = counts.first_day + counts.period * np.arange(self._seen.size + 1)
         cases = np.diff(so_far[outbreaks[:, None], np.maximum(edges - shifts[:, None], 0)])
-        return self.reporting.match(self._by_block(cases * self._seen), **options)
+        return self.reporting.match(self._by_block(cases * self._seen), rough=rough)
 
     def promising(self, so_far: Array, shifts: Array) -> tuple[Array, Array]:
         """The outbreaks and shifts that are worth the full likelihood."""
         pairs = np.array(np.meshgrid(np.arange(len(so_far)), shifts)).reshape(2, -1)
         parts = np.array_split(pairs, -(-pairs.size * self._seen.size // AT_ONCE), axis=1)
-        rough = [self.reporting.roughly(self.match(so_far, *part, steps=2).mean) for part in parts]
+        rough = [self.reporting.roughly(self.match(so_far, *part, rough=True).mean) for part in parts]
         outbreaks, kept = pairs[
             :, np.argsort(-np.concatenate(rough), kind="stable")[: SHIFTS_KEPT * len(so_far)]
         ]

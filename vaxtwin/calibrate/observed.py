@@ -7,12 +7,11 @@ import numpy as np
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.calibrate.adequacy import misfit, unexplained
 from vaxtwin.calibrate.day_zero import earliest_day, moved_back
-from vaxtwin.calibrate.evidence import GRID, Evidence
+from vaxtwin.calibrate.evidence import Evidence
 from vaxtwin.calibrate.fit_doubts import fit_doubts
-from vaxtwin.calibrate.pooling import case_shares
-from vaxtwin.calibrate.priors import LEAD, all_priors, is_tied_to_the_calendar, priors_checksum
+from vaxtwin.calibrate.outbreaks import Outbreaks
+from vaxtwin.calibrate.priors import LEAD, all_priors, priors_checksum
 from vaxtwin.calibrate.weighing import Weighed, rounded, weigh
-from vaxtwin.core.age_labels import age_band
 from vaxtwin.core.errors import FieldError, InputError
 from vaxtwin.core.model import Array, Job, Work, derive_seed
 from vaxtwin.formats.deliveries import with_deliveries
@@ -80,32 +79,15 @@ def _require_fittable(scenario: Scenario) -> None:
 def _weighed(
     scenario: Scenario, fit: Fit, population: Population, work: Work, hold_r0: bool
 ) -> tuple[Evidence, Weighed]:
-    scenario, today = with_deliveries(scenario), fit.counts.today
+    scenario = with_deliveries(scenario)
     priors = all_priors(scenario, fit, population, hold_r0=hold_r0)
     evidence = Evidence(
         fit.counts, fit.people / len(population), priors.pop(REPORTING_SHARE), background=fit.background
     )
-    shifts = {0: 1.0}
-    if not is_tied_to_the_calendar(scenario, today):
-        days, times = np.unique(priors.pop(START)(GRID).astype(int), return_counts=True)
-        shifts = dict(zip(days.tolist(), times / GRID.size, strict=True))
-
-    def simulate(values: dict[str, Array], replicates: range) -> tuple[Array, float]:
-        worlds = Worlds(scenario, {START: np.zeros(len(replicates))} | values, in_turn=True)
-        agents = AgentModel(scenario, population, worlds=worlds, until=today)
-        (runs,) = work.runner(agents, [Job(None, fit.seed, replicates, daily=True)])
-        cases = runs.daily["cases"] @ counted_shares(fit, agents)
-        return np.pad(cases.cumsum(axis=1), ((0, 0), (1, 0))), runs.totals["infections"].sum()
-
+    outbreaks = Outbreaks(scenario, fit, population, work.runner, priors.pop(START))
     return evidence, weigh(
-        evidence, priors, simulate, shifts, Work(fit.seed, fit.effort, work.runner, work.progress)
+        evidence, priors, outbreaks, Work(fit.seed, fit.effort, work.runner, work.progress)
     )
-
-
-def counted_shares(fit: Fit, agents: AgentModel) -> Array:
-    """The share of each group's cases that is of the counted ages."""
-    bands = [band for label in fit.counts.ages if (band := age_band(label))]
-    return case_shares(bands, agents.groups, agents.scenario.disease).sum(axis=1)
 
 
 def _with_worlds(

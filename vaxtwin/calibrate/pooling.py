@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vaxtwin.core.age_labels import age_band
 from vaxtwin.core.ages import in_bands
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.grouping import Grouping
@@ -15,7 +16,7 @@ from vaxtwin.core.groups import AgeBand
 from vaxtwin.core.model import Array
 from vaxtwin.formats.counts.cases import Cases
 from vaxtwin.scenario.disease import Disease
-from vaxtwin.scenario.fit import Counts
+from vaxtwin.scenario.fit import Counts, Fit
 
 FEWEST_PERIODS, MOST_DAYS = 6, 730
 
@@ -68,3 +69,9 @@ def pooled(observed: Cases) -> Counts:
 def case_shares(bands: Sequence[AgeBand], groups: Grouping, disease: Disease) -> Array:
     """[group, band]: the share of a group's cases that lies in each band of the counts."""
     return np.column_stack([groups.mean(years, disease.case_weights) for years in in_bands(bands)])
+
+
+def counted_shares(fit: Fit, groups: Grouping, disease: Disease) -> Array:
+    """The share of each group's cases that is of the counted ages."""
+    bands = [band for label in fit.counts.ages if (band := age_band(label))]
+    return case_shares(bands, groups, disease).sum(axis=1)

@@ -68,19 +68,6 @@ def priors_checksum(scenario: Scenario) -> str:
     return hashlib.sha256(repr(priors).encode()).hexdigest()[:12]
 
 
-def is_tied_to_the_calendar(scenario: Scenario, today: int) -> bool:
-    """Whether an outbreak's course before `today` depends on when it began."""
-    changes = scenario.contact_changes
-    return bool(
-        scenario.measures
-        or scenario.vaccination
-        or set(scenario.seasonality[:today]) - {1}
-        or any(vaccine.given for vaccine in scenario.vaccines)
-        or any(scenario.day(change.first) < today for change in changes)
-        or any(key.startswith("contact_changes") and key.endswith(".first") for key in scenario.uncertain)
-    )
-
-
 def _r0_reach(scenario: Scenario, population: Population) -> tuple[float, float]:
     """The lowest and the highest of the usual values that these contacts can give."""
 

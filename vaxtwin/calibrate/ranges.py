@@ -17,6 +17,16 @@ def log_chance(low: Array, high: Array, mean: Array, dispersion: float) -> Array
     return np.where(chance > TINY, np.log(np.maximum(chance, TINY)), of_end)
 
 
+def moments(low: Array, high: Array, mean: Array, dispersion: float) -> tuple[Array, Array]:
+    """The mean and the variance of a count, given that it lies from `low` to `high`."""
+    # k P(k) is the mean times P(k - 1) for a dispersion that is larger by 1, and so on for k (k - 1) P(k).
+    chance, first, second = (_between(low - k, high - k, mean / dispersion, dispersion + k) for k in range(3))
+    divisor = np.maximum(chance, TINY)
+    expected = np.clip(np.where(chance > TINY, mean * first / divisor, mean), low, high)
+    square = mean**2 * (1 + 1 / dispersion) * second / divisor + expected
+    return expected, np.where(chance > TINY, np.maximum(square - expected**2, 0), 0)
+
+
 def _between(low: Array, high: Array, odds: Array, dispersion: float) -> Array:
     """From the tail that the range lies in, since the other one's chances round to 1."""
 

@@ -11,7 +11,8 @@ from vaxtwin.core.model import Array
 DISPERSIONS = 2.0 ** np.arange(11)  # equally likely; the variance is mean + mean^2 / dispersion
 USUAL_DISPERSION = 16.0
 LEAST_CASES = 0.1  # so that one stray count where an outbreak has none is unlikely, not impossible
-REWEIGHTINGS = 4
+STEPS, ROUGH_STEPS = 4, 2  # of reweighting
+LEAST_WORTH = 1e-6  # of a range that holds the count almost surely
 TINY = 1e-12
 
 
@@ -38,12 +39,15 @@ class Reporting:
         self._blur = (high - low) ** 2 / 12
         self._shares, self._has_background = shares, background
 
-    def match(self, cases: Array, steps: int = REWEIGHTINGS) -> Match:
+    def match(self, cases: Array, *, rough: bool = False) -> Match:
         """By reweighted least squares, for cases as [..., period] that already hold the effort."""
         cases, effort, counts = cases + LEAST_CASES * self.effort, self.effort, self.counts
         mean = counts + 1
-        for _ in range(steps):
-            weight = 1 / (mean + mean**2 / USUAL_DISPERSION + self._blur + TINY)
+        for step in range(ROUGH_STEPS if rough else STEPS + ROUGH_STEPS * self._ranged.any()):
+            worth: Array | float = 1.0
+            if step and not rough and self._ranged.any():
+                counts, worth = self._working_counts(mean)
+            weight = worth / (mean + mean**2 / USUAL_DISPERSION + TINY)
             on_cases, on_effort = weight * cases, weight * effort
             cc, ce, cy = ((on_cases * term).sum(axis=-1) for term in (cases, effort, counts))
             ee, ey = ((on_effort * term).sum(axis=-1) for term in (effort, counts))
@@ -78,6 +82,20 @@ class Reporting:
         residuals = (self.counts - mean) / np.sqrt(np.maximum(mean + mean**2 / dispersion + self._blur, 1))
         correlation = np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals + TINY), 0, 0.9)
         return float((1 + correlation) / (1 - correlation))
+
+    def _working_counts(self, mean: Array) -> tuple[Array, Array]:
+        """The counts, and the share of a known count's information that each holds.
+
+        A range stands as the count that pulls on the mean as the range does, which makes a Newton step.
+        """
+        counts, worth = np.broadcast_to(self.counts, mean.shape).copy(), np.ones(mean.shape)
+        own = mean[..., self._ranged]
+        expected, variance = ranges.moments(*self._ranges, own, USUAL_DISPERSION)
+        worth[..., self._ranged] = kept = np.maximum(
+            1 - variance / (own + own**2 / USUAL_DISPERSION), LEAST_WORTH
+        )
+        counts[..., self._ranged] = own + (expected - own) / kept
+        return counts, worth
 
     def _kernel(self, mean: Array, dispersion: float) -> Array:
         return self.counts * np.log(mean) - (self.counts + dispersion) * np.log1p(mean / dispersion)

@@ -1,6 +1,5 @@
 """A growing sample of simulated outbreaks: their weights, and where to look next."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from vaxtwin.scenario.worlds import sobol_points
 WIDELY, CLOSELY = ((0.1, 0.8),) * 4, ((0.1, 0.8), (0.05, 0.3), (0.02, 0.15), (0.01, 0.05))
 FEW = 0.05
 KERNELS = 32
-COOLING = 0.8 ** np.arange(20)
+COOLING, NEARLY = 0.8 ** np.arange(20), 0.7
 # However low the power, an outbreak is left out if its log-likelihood is this far below the best, and has
 # lost this share of what the best gains on a flat line. There are so many bad ones that they would take over.
 FAR_BELOW, MOST_LOST = 8, 1 / 3
@@ -51,8 +50,9 @@ class _Proposal(NamedTuple):
 class Sample:
     """Every outbreak so far, each at the shifts that suit it."""
 
-    def __init__(self, evidence: Evidence, dimensions: int, shifts: Mapping[int, float]) -> None:
-        self._evidence, self._shifts = evidence, shifts
+    def __init__(self, evidence: Evidence, dimensions: int, shifts: Array, start_chances: Array) -> None:
+        self._evidence, self._shifts, self._start_chances = evidence, shifts, np.r_[start_chances, 0]
+        self.starts = np.empty(0, int)
         self._proposals: list[_Proposal] = []
         self._prior = _Proposal(np.zeros((1, dimensions)), np.eye(dimensions))
         self.scores, self.so_far = np.empty((0, dimensions)), np.empty((0, evidence.counts.today + 1))
@@ -74,15 +74,19 @@ class Sample:
         self._proposals += quarters
         return np.vstack([own.draw(count // 4, seed + number) for number, own in enumerate(quarters)])
 
-    def add(self, scores: Array, so_far: Array) -> None:
+    def add(self, scores: Array, so_far: Array, starts: Array) -> None:
         evidence = self._evidence
-        outbreaks, shifts = evidence.promising(so_far, np.array(list(self._shifts)))
+        outbreaks, shifts = evidence.promising(so_far, self._shifts)
         match = evidence.match(so_far, outbreaks, shifts)
         below, above = evidence.share_chances(match)
-        prior = np.log((above - below) * [self._shifts[shift] for shift in shifts.tolist()] + 1e-300)
+        begun = (starts[outbreaks] + shifts).clip(
+            -1, self._start_chances.size - 1
+        )  # Both ends give the last 0.
+        prior = np.log((above - below) * self._start_chances[begun] + 1e-300)
         new = outbreaks + len(self.scores), shifts, evidence.reporting.by_dispersion(match.mean), prior
         self.pairs = pairs = Pairs(*map(np.concatenate, zip(self.pairs, new, strict=True)))
         self.scores, self.so_far = np.vstack([self.scores, scores]), np.vstack([self.so_far, so_far])
+        self.starts = np.r_[self.starts, starts]
 
         proposed = logsumexp([proposal.log_density(self.scores) for proposal in self._proposals], axis=0)
         self._log_prior = (self._prior.log_density(self.scores) - proposed)[pairs.outbreak] + pairs.log_prior
@@ -114,9 +118,9 @@ class Sample:
         return float(1 / np.square(np.bincount(self.pairs.outbreak, self.weights(power).sum(axis=1))).sum())
 
     def power(self, effective: float, highest: float) -> float:
-        """The highest that leaves so many outbreaks."""
-        powers = highest * COOLING
-        return float(next((power for power in powers if self.effective(power) >= effective), powers[-1]))
+        """The highest that leaves so many outbreaks, or nearly as many as any does."""
+        sizes = np.array([self.effective(highest * cooling) for cooling in COOLING])
+        return float(highest * COOLING[(sizes >= min(effective, NEARLY * sizes.max())).argmax()])
 
     def _levelled(self, count: int) -> Array:
         """Weights by outbreak, with those of the best `count` cut down to be equal."""

@@ -2,7 +2,7 @@
 
 This is adaptive importance sampling. Each round proposes values near those that did well so far, and every
 outbreak is weighed against the mixture of all rounds' proposals, so none is wasted. Values are moved as
-normal scores of their priors. While nothing is tied to the calendar, one outbreak serves for every start.
+normal scores of their priors.
 """
 
 from collections.abc import Callable, Mapping
@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import logsumexp, ndtr
 
 from vaxtwin.calibrate.evidence import Evidence
+from vaxtwin.calibrate.outbreaks import TAKE_OFF, Outbreaks
 from vaxtwin.calibrate.reporting import DISPERSIONS, USUAL_DISPERSION
 from vaxtwin.calibrate.sample import Pairs, Sample, resample
 from vaxtwin.core.model import Array, Work, derive_seed
@@ -28,8 +29,6 @@ STAGE = "Weighing outbreaks"
 
 Priors = Mapping[str, Callable[[Array], Array]]
 """Each key's quantiles."""
-Simulate = Callable[[dict[str, Array], range], tuple[Array, float]]
-"""From values and replicates, to counted cases before each day by replicate, and the infections in all."""
 
 
 class Weighed(NamedTuple):
@@ -47,18 +46,16 @@ class Weighed(NamedTuple):
     """The worlds' mean log-likelihood over that of a flat line."""
 
 
-def weigh(
-    evidence: Evidence, priors: Priors, simulate: Simulate, shifts: Mapping[int, float], work: Work
-) -> Weighed:
-    """`shifts` are the days by which an outbreak may be put off, each with its chance."""
+def weigh(evidence: Evidence, priors: Priors, outbreaks: Outbreaks, work: Work) -> Weighed:
+    priors = {**outbreaks.priors, **priors}
     size = max(2 ** round(np.log2(ROUND * work.effort)), SMALLEST_ROUND)
-    sample, infections = Sample(evidence, max(len(priors), 1), shifts), 0.0
+    sample, infections = Sample(evidence, max(len(priors), 1), outbreaks.shifts, outbreaks.start_chances), 0.0
     for done in range(MOST_ROUNDS):
         work.progress(STAGE, done * size, None)
         scores, before = sample.propose(size, derive_seed(work.seed, f"round {done}")), sample.best
-        so_far, spent = simulate(_values(priors, scores), range(done * size, (done + 1) * size))
-        sample.add(scores, so_far)
-        infections += spent
+        batch = outbreaks.run(_values(priors, scores), range(done * size, (done + 1) * size))
+        sample.add(scores, batch.so_far, batch.starts)
+        infections += batch.infections
         has_settled = (
             sample.best < before + SETTLED and sample.effective(1 / sample.widening) >= ENOUGH * size
         )
@@ -73,11 +70,14 @@ def weigh(
         evidence.match(sample.so_far, kept.outbreak, kept.shift),
         _values(priors, sample.scores[kept.outbreak]),
     )
+    worlds.pop(TAKE_OFF, None)
     noisier = USUAL_DISPERSION / DISPERSIONS[noises].clip(max=USUAL_DISPERSION)
     worlds |= {
-        START: worlds.get(START, 0) + kept.shift,
+        START: sample.starts[kept.outbreak] + kept.shift,
         REPLICATE: kept.outbreak,
-        REPORTING_SHARE: evidence.share_at(random.uniform(*evidence.share_chances(match, power / noisier))),
+        REPORTING_SHARE: evidence.share_at(
+            random.uniform(*evidence.share_chances(match, 1 / (sample.widening * noisier)))
+        ),
         BACKGROUND: match.background,
         DISPERSION: DISPERSIONS[noises],
     }

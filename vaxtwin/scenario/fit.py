@@ -59,7 +59,7 @@ class Counts(Value):
 
 
 class Fit(Value):
-    """Written by `calibrate --observed`. Remove it to run the scenario without its counts."""
+    """Written by a fit to counts. Remove it to run the scenario without its counts."""
 
     counts: Counts
     people: Annotated[Count, Field(ge=1)]

@@ -125,7 +125,7 @@ class Scenario(OpenValue):
     For example `r0 = [1.7, 2.3]`, or `"vaccines.0.against_infection" = { uniform = [0.4, 0.75] }`.
     """
     fit: Fit | None = None
-    """The counts so far and the worlds that agree with them, as `calibrate --observed` writes them."""
+    """The counts so far and the worlds that agree with them, as a fit to counts writes them."""
 
     # One table for each of the smaller models. Without its table a model has its paper's values.
     ode: Ode | None = None

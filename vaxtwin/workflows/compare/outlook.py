@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.calibrate.observed import counted_shares
+from vaxtwin.calibrate.pooling import counted_shares
 from vaxtwin.calibrate.projection import WEEK, reported
 from vaxtwin.core.model import Array, Work
 from vaxtwin.optimize.comparison.advice import Advice
@@ -134,7 +134,9 @@ def _future(agents: AgentModel, worlds: Mapping[str, Array], cases: Array, plan:
     columns, fit = quantiles(cases.sum(axis=2)), agents.scenario.fit
     if fit and fit.worlds:
         counted = (
-            cases @ counted_shares(fit, agents) * (fit.counts.period * fit.people / len(agents.population))
+            cases
+            @ counted_shares(fit, agents.groups, agents.scenario.disease)
+            * (fit.counts.period * fit.people / len(agents.population))
         )
         columns |= quantiles(reported(worlds, counted), "counts_")
     return pd.DataFrame({"plan": plan, "day": np.arange(cases.shape[1]), **columns})
