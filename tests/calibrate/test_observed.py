@@ -97,6 +97,44 @@ def test_a_judgement_leaves_out_the_past(fit):
     )
 
 
+def test_an_uncertain_delay_keeps_the_past(fit):
+    today = fit.scenario.today
+    with pytest.warns(vt.Notice, match="50% of it lies before the counts end"):
+        model = vt.build_model(
+            "abm", fit.scenario.replace(uncertain={"delay": {"values": [today - 30, today + 9]}})
+        )
+    assert (
+        vt.judge(model, {"children": [0, 1, 0, 0, 0]}, replicates=8)
+        .outcomes["children"]
+        .totals["cases"]
+        .min()
+        > 0
+    )
+
+
+def test_numbered_days_stay_put_when_newer_counts_are_fitted(truth):
+    scenario = SMALL.replace(vaccines=[{"deliveries": {70: 1000}}])
+    for weeks in (9, 11):
+        scenario = vt.fit_observed(
+            replace(weekly(truth, weeks + 3), counts=weekly(truth, weeks + 3).counts[4:], start=0),
+            scenario,
+            effort=0.1,
+        ).scenario
+        assert list(scenario.vaccines[0].deliveries) == [str(70 + scenario.fit.counts.first_day)] != ["70"]
+
+
+def test_the_counts_keep_their_dates(fit):
+    with pytest.raises(vt.InputError, match="start_date: must stay"):
+        vt.simulate(fit.scenario.replace(start_date="2025-01-01"))
+
+
+@pytest.mark.slow
+def test_an_r0_that_the_counts_rule_out_is_left_out_of_a_plan_for_several(fit):
+    with pytest.warns(vt.Notice, match="an R0 of 0.5, which is left out"):
+        compared = vt.compare(fit.scenario, objectives="cases", r0_values=[0.5, 1.5], effort=0.02)
+    assert set(compared.tables["uncertain_r0"]["r0"]) == {1.5}
+
+
 def refits(scenario):
     return [text for text in vt.simulate(scenario, replicates=2).notices if "again" in text]
 
@@ -187,7 +225,10 @@ def test_a_wave_that_the_model_cannot_make_gives_no_r0(tmp_path, capsys):
     result = json.loads(capsys.readouterr().out)
     assert "narrower than any that the model makes" in result["problem"] and result["r0"]["value"] is None
     scenario = vt.load_scenario(result["scenario"])
-    assert "r0" in scenario.open_keys and scenario.plan_day == len(SHARP)
+    assert "r0" in scenario.open_keys
+    for planning in (vt.compare, vt.find_plan):
+        with pytest.raises(vt.InputError, match=r"no worlds to plan on.*narrower"):
+            planning(scenario)
     with pytest.warns(vt.Notice, match="no R0 was taken"):
         vt.simulate(scenario, replicates=1)
 

@@ -129,7 +129,7 @@ class AgentModel(ScenarioModel):
         return self.in_world(WIDEST)
 
     def so_far(self) -> "AgentModel | None":
-        return self._so_far if self.scenario.counted_from else None
+        return self._so_far if self.scenario.counted_from and not self._until else None
 
     @cached_property
     def _so_far(self) -> "AgentModel":

@@ -54,9 +54,7 @@ def misfit(evidence: Evidence, found: Weighed, shares: Array) -> str | None:
     if np.median(shares) > HIGHEST_SHARE:
         return "They are more than so many people could have. Say how many they are from, with `people`."
     if found.gain < LEAST_GAIN:
-        return (
-            "No wave of the model's fits them better than a flat line does. Choose a window around one wave."
-        )
+        return "No outbreak fits them better than a flat line. Choose one wave, or raise the `effort`."
     return (
         "The nearest outbreaks follow less than half of their rise and fall. Check the disease, the window, "
         "and that holidays and restrictions are among the contact_changes."

@@ -19,9 +19,12 @@ DAYS_AHEAD, FEWEST_AHEAD = 365, 28  # that a run goes on for after the last coun
 
 
 def anchored(scenario: Scenario, counts: Counts) -> tuple[Scenario, int]:
-    """The scenario with a calendar and enough days, and the day of the first count, which may be negative."""
+    """The scenario with a calendar, enough days and no fit; and the first count's day, perhaps negative."""
+    earlier, scenario = scenario.fit, scenario.replace(fit=None) if scenario.fit else scenario
     numbered, start = _numbered(scenario), counts.start
-    if not isinstance(start, date):
+    if isinstance(start, int) and earlier and isinstance(earlier.counts.start, int):
+        first_day = start + earlier.counts.first_day - earlier.counts.start
+    elif not isinstance(start, date):
         first_day = start if numbered or scenario.start_date else 0
     elif scenario.start_date:
         first_day = scenario.day(start)

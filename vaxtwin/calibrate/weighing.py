@@ -14,7 +14,7 @@ from scipy.special import logsumexp, ndtr
 from vaxtwin.calibrate.evidence import Evidence
 from vaxtwin.calibrate.outbreaks import TAKE_OFF, Outbreaks
 from vaxtwin.calibrate.reporting import DISPERSIONS, USUAL_DISPERSION
-from vaxtwin.calibrate.sample import Pairs, Sample, resample
+from vaxtwin.calibrate.sample import FAR_BELOW, Pairs, Sample, resample
 from vaxtwin.core.model import Array, Work, derive_seed
 from vaxtwin.scenario.fit import BACKGROUND, DISPERSION, REPLICATE, START
 from vaxtwin.scenario.unknown import REPORTING_SHARE
@@ -59,6 +59,8 @@ def weigh(evidence: Evidence, priors: Priors, outbreaks: Outbreaks, work: Work) 
         has_settled = (
             sample.best < before + SETTLED and sample.effective(1 / sample.widening) >= ENOUGH * size
         )
+        # Where each outbreak has one start, a round may well miss every good one.
+        has_settled &= not outbreaks.priors or sample.best > sample.flat + FAR_BELOW
         if done + 1 >= FEWEST_ROUNDS and (has_settled or infections > MOST_INFECTIONS * work.effort):
             break
 

@@ -146,7 +146,7 @@ class Twin(ScenarioModel):
         return self.in_world(WIDEST)
 
     def so_far(self) -> "Twin | None":
-        days = self.scenario.counted_from
+        days = self.scenario.counted_from % self.scenario.days  # One that stops there has no more past.
         return (
             Twin(self.scenario.replace(days=days), self.groups, self.parameters, self.name) if days else None
         )

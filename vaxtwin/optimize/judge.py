@@ -9,13 +9,11 @@ import numpy as np
 import pandas as pd
 
 from vaxtwin.core.errors import InputError
-from vaxtwin.core.model import Job, Model, Outcome, Work, derive_seed
-from vaxtwin.core.objectives import PEAKS
+from vaxtwin.core.model import Model, Outcome, Work, derive_seed
 from vaxtwin.core.plans import Plan
 from vaxtwin.optimize.checks import check_objectives
 from vaxtwin.optimize.statistics import VALUE, Difference, Estimate, chance_of, difference_of, holm, mean_of
 from vaxtwin.optimize.trials import Trials, has_worlds, plan_key
-from vaxtwin.scenario.built import ScenarioModel
 
 PRECISION = 0.05  # half of a 95% interval, as a share of the value
 FIRST_REPLICATES = 20
@@ -93,10 +91,7 @@ def judge_plans(
     precision: float = PRECISION,
     daily: bool = False,
 ) -> Judged[Label]:
-    """Run each plan until its intervals are within `precision`, or a cap. None is the scenario's own.
-
-    After a fit to counts, totals leave out the past, which all plans share.
-    """
+    """Run each plan until its intervals are within `precision`, or a cap. None is the scenario's own."""
     names = check_objectives(model, objectives)
     distinct = list({plan_key(plan): plan for plan in plans.values()}.values())
     budget, seed = work.effort * (SHARED_WORK + WORK_A_PLAN * len(distinct)), derive_seed(work.seed, "judge")
@@ -130,10 +125,6 @@ def judge_plans(
     work.progress(stage, len(distinct), len(distinct))
 
     outcomes = {label: trials.outcome(plan) for label, plan in plans.items()}
-    if isinstance(model, ScenarioModel) and (earlier := model.so_far()):
-        job = Job(np.zeros(len(model.space.groups)), seed, range(trials.count(distinct[0])))
-        (past,) = work.runner(earlier, [job])
-        outcomes = {label: _since(outcome, past) for label, outcome in outcomes.items()}
     capped = tuple(label for label, plan in plans.items() if adaptive and needed(plan) > trials.count(plan))
     unknown = np.full(len(model.space.groups), np.nan)
     shares = {label: unknown if plan is None else plan for label, plan in plans.items()}
@@ -152,15 +143,6 @@ def judge_plans(
 def even_count(replicates: float) -> int:
     """Blocks of 8 lie evenly among the worlds."""
     return 8 * int(replicates // 8)
-
-
-def _since(whole: Outcome, past: Outcome) -> Outcome:
-    totals = {
-        name: own if name in PEAKS else own - past.totals.get(name, 0) for name, own in whole.totals.items()
-    }
-    return Outcome(
-        totals, {name: own - past.by_group[name] for name, own in whole.by_group.items()}, whole.daily
-    )
 
 
 def _levelled(counts: Sequence[int], factor: float = 2) -> list[int]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.model import Array, Job, Model, Outcome, Runner
+from vaxtwin.core.objectives import PEAKS
 from vaxtwin.core.plans import Plan
 from vaxtwin.scenario.built import ScenarioModel
 
@@ -43,12 +44,18 @@ def plan_key(plan: Plan | None) -> bytes:
 
 
 class Trials:
-    """Every plan's outcome on the first replicates of one seed. None is the scenario's own vaccination."""
+    """Every plan's outcome on the first replicates of one seed. None is the scenario's own vaccination.
+
+    After a fit to counts, outcomes leave out the past, which all plans share.
+    """
 
     def __init__(self, model: Model, runner: Runner, seed: int, *, daily: bool = False) -> None:
         self.model, self._runner, self._seed, self._daily = model, runner, seed, daily
         self._outcomes: dict[bytes, Outcome] = {}
         self._plans: dict[bytes, Plan] = {}
+        self._work: dict[bytes, Array] = {}
+        earlier = model.so_far() if isinstance(model, ScenarioModel) else None
+        self._past = Trials(earlier, runner, seed) if earlier else None
         self.work = 0.0
 
     @property
@@ -67,14 +74,23 @@ class Trials:
         }
         if not jobs:
             return
-        outcomes = self._runner(self.model, list(jobs.values()))
+        outcomes, nobody = (
+            self._runner(self.model, list(jobs.values())),
+            np.zeros(len(self.model.space.groups)),
+        )
+        if self._past:
+            self._past.run([nobody], max(job.replicates.stop for job in jobs.values()))
         for (key, job), outcome in zip(jobs.items(), outcomes, strict=True):
             if outcome.replicates != len(job.replicates):
                 raise InputError(
                     f"The model {self.model.name} was asked for {len(job.replicates)} replicates, but gave "
                     f"{outcome.replicates}. Its totals need one value for each of job.replicates."
                 )
-            self.work += float(work_of(self.model, outcome).sum())
+            spent = work_of(self.model, outcome)
+            self.work += float(spent.sum())
+            self._work[key] = np.r_[self._work.get(key, ()), spent]
+            if self._past:
+                outcome = _since(outcome, self._past.outcome(nobody), job.replicates)
             if job.plan is not None:
                 self._plans[key] = job.plan
             earlier = self._outcomes.get(key)
@@ -92,4 +108,12 @@ class Trials:
 
     def pace(self, plan: Plan | None) -> float:
         """The mean work of the plan's replicates so far."""
-        return float(work_of(self.model, self.outcome(plan)).mean())
+        return float(self._work[plan_key(plan)].mean())
+
+
+def _since(whole: Outcome, past: Outcome, replicates: range) -> Outcome:
+    def less(own: Mapping[str, Array], before: Mapping[str, Array]) -> dict[str, Array]:
+        sums = before.keys() - PEAKS
+        return {name: row - before[name][replicates] if name in sums else row for name, row in own.items()}
+
+    return Outcome(less(whole.totals, past.totals), less(whole.by_group, past.by_group), whole.daily)

@@ -3,11 +3,13 @@
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from vaxtwin.report import words
 from vaxtwin.scenario.distribution import Distribution
 from vaxtwin.scenario.fit import INFECTIONS, START
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.unknown import REPORTING_SHARE
+from vaxtwin.scenario.unknown import REPORTING_SHARE, Unknown
 
 NAMES = {
     "r0": "R0",
@@ -19,7 +21,7 @@ NAMES = {
     "doubling_days": "the doubling time",
 }
 FORMS = {
-    "range": "{} to {} (95%)",
+    "range": "likely {} to {}",
     "uniform": "{} to {}",
     "log_uniform": "{} to {}",
     "triangular": "{0} to {2}, most likely {1}",
@@ -66,6 +68,19 @@ def worlds_blocks(scenario: Scenario) -> list[str]:
     if drawn:
         text += f", {'and' if fitted else 'with'} its own value of {words.listed(drawn)}"
     return [f"{text}."]
+
+
+def first_doses(scenario: Scenario) -> str:
+    """When a plan starts: `on 2 Mar 2026`, `before the outbreak`, or the middle 95% of an uncertain day."""
+    if "delay" in scenario.uncertain:
+        days = Unknown.of(scenario, "delay", scenario.uncertain["delay"]).quantiles(
+            np.array([0.025, 0.975]), scenario.start_date
+        )
+        return "between " + " and ".join(
+            words.when(max(day, scenario.today), scenario.start_date) for day in days
+        )
+    day = scenario.plan_day
+    return "before the outbreak" if day == "pre" else f"on {words.when(day, scenario.start_date)}"
 
 
 def since(scenario: Scenario) -> str:

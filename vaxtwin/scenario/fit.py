@@ -91,5 +91,11 @@ class Fit(Value):
     def has_too_few_people(self) -> bool:
         return sum(self.counts.low) > self.people
 
+    def require_worlds(self) -> None:
+        """A plan for an epidemic that is not the counted one would pass for advice."""
+        if not self.worlds:
+            remedy = "Mend the scenario and fit it again, or remove [fit] to plan without the counts."
+            raise FieldError(("fit",), f"has no worlds to plan on. {' '.join(self.notices[:1])} {remedy}")
+
     def __repr_args__(self) -> list[tuple[str | None, object]]:
         return [("source", self.counts.source), ("worlds", len(self.worlds.get(REPLICATE, ())))]

@@ -156,8 +156,8 @@ class Scenario(OpenValue):
         if self.travel is None and (region := region_of(self.population)) and region.areas is None:
             values["travel"] = Travel()
             self.__pydantic_fields_set__.discard("travel")
-        if self.fit and "delay" not in self.model_fields_set:
-            values["delay"] = self.fit.counts.today
+        if self.today and "delay" not in self.model_fields_set:
+            values["delay"] = self.today
         self._check_across_tables()
         return self
 
@@ -269,10 +269,8 @@ class Scenario(OpenValue):
     @property
     def counted_from(self) -> int:
         """The day from which plans are judged: today, if they all share the past."""
-        keeps_the_past = (
-            self.vaccination is None and self.plan_day != "pre" and self.plan_day >= self.today - 1
-        )
-        return self.today if keeps_the_past else 0
+        is_later = "delay" in self.uncertain or (self.plan_day != "pre" and self.plan_day >= self.today - 1)
+        return self.today if is_later and self.vaccination is None else 0
 
     @property
     def plan_day(self) -> int | Literal["pre"]:

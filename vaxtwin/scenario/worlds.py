@@ -120,7 +120,7 @@ class Worlds:
 
     @cached_property
     def _certain(self) -> Scenario:
-        today = {"delay": self.scenario.delay} if self.scenario.fit else {}
+        today = {"delay": self.scenario.delay} if self.scenario.today else {}
         return self.scenario.replace(uncertain={}, fit=None, **today)
 
 
@@ -139,6 +139,12 @@ def worlds_of(scenario: Scenario) -> Worlds | None:
     columns = {key: np.array(own)[(first * len(own)).astype(int)] for key, own in fitted.items()}
     for key, prior in drawn.items():
         columns[key] = Unknown.of(scenario, key, prior).quantiles(next(points), scenario.start_date)
+    if "delay" in drawn and (early := (columns["delay"] < scenario.today).mean()):
+        columns["delay"] = columns["delay"].clip(scenario.today)
+        notify(
+            f"uncertain.delay: {early:.0%} of it lies before the counts end. There plans start on the day "
+            "after."
+        )
     worlds = Worlds(scenario, columns)
     for (
         key

@@ -158,6 +158,8 @@ def find_plan(
         built, scenario = chosen = choose_model(model, scenario, seed, flow.early_work)
         (objective,) = check_objectives(built, built.objectives[0] if objective is None else objective)
         planner_for(built, method, protocol)
+        if scenario.fit:
+            scenario.fit.require_worlds()
         notify(*set_aside_by_plans(scenario))
 
         settings = {**chosen.settings, "objective": objective, "method": method, "protocol": protocol}

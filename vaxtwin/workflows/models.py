@@ -77,6 +77,13 @@ def choose_model(
     if (scenario := check_scenario(scenario)).fit and model in SMALLER_MODELS:
         notify(f"The {model} model takes the fitted R0 alone. Its epidemic and its plans start on day 0.")
         scenario = scenario.replace(fit=None)
+    if scenario.fit and not isinstance(model, str):
+        from vaxtwin.calibrate.refit import worlds_hold
+
+        if not worlds_hold(with_deliveries(scenario), work or Work()):
+            raise InputError(
+                "The scenario no longer has the past that this model was made for. Make the model again."
+            )
     scenario = seeded(scenario, seed, work)
     if isinstance(model, str):
         built = _built(model, scenario)

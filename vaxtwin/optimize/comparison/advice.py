@@ -18,6 +18,7 @@ from vaxtwin.optimize.comparison.tables import (
     differs,
     lead_objective,
 )
+from vaxtwin.scenario.worlds import central_scenario
 
 CLOSE = 0.05  # One plan is advised for all aims if it is within this share of the best on each.
 LARGE_LOSS = 0.15
@@ -131,7 +132,7 @@ def _why_idle(tables: ComparisonTables) -> WhyIdle | None:
         return None
     if not tables.rows("fit", model=AGENTS)["cases"].any():
         return "nobody ill"
-    delay, peak = tables.scenario.plan_day, tables.rows("models")["peak_day"].iloc[0]
+    delay, peak = central_scenario(tables.scenario).plan_day, tables.rows("models")["peak_day"].iloc[0]
     if tables.plans.loc[NO_VACCINE, "outbreak_chance"] < RARE and not peak < tables.scenario.counted_from:
         return "small outbreak"
     return "too late" if delay != "pre" and delay > peak else "weak"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from vaxtwin.core.groups import AGES
-from vaxtwin.core.objectives import OBJECTIVES
+from vaxtwin.core.objectives import OBJECTIVES, PEAKS
 from vaxtwin.core.orders import has_order
 from vaxtwin.optimize.comparison.advice import CLOSE, Advice, TwinVerdict, WhyIdle
 from vaxtwin.optimize.comparison.tables import (
@@ -22,7 +22,7 @@ from vaxtwin.report.blocks import Block, Bullets, Callout, Entry, Facts
 from vaxtwin.report.calling import order_in_words
 from vaxtwin.report.compare.disease import study_caution
 from vaxtwin.report.compare.outlook import outlook_points
-from vaxtwin.report.doubt import since, worlds_blocks
+from vaxtwin.report.doubt import first_doses, since, worlds_blocks
 from vaxtwin.report.groups import group_noun
 from vaxtwin.report.names import (
     MODEL_TITLES,
@@ -40,7 +40,7 @@ LONGEST_HEADLINE = 160  # characters
 WHY_IDLE: dict[WhyIdle, str] = {
     "nobody ill": "Nobody falls ill: check the scenario’s first cases.",
     "small outbreak": "The outbreak stays small without vaccine.",
-    "too late": "Vaccination starts on {delay}, after the epidemic’s peak.",
+    "too late": "Vaccination starts {start}, after the epidemic’s peak.",
     "weak": "The supply or the vaccine’s effect is small beside the noise, or doses cost more than they "
     "save.",
 }
@@ -62,10 +62,7 @@ def advice_blocks(comparison: ComparisonTables, advice: Advice) -> list[Block]:
 def idle_callout(comparison: ComparisonTables, advice: Advice) -> Callout:
     if advice.idle in ("no vaccine", None):
         return Callout("There is no vaccine to allocate.", _without(comparison), "warn")
-    day = comparison.scenario.plan_day
-    why = WHY_IDLE[advice.idle].format(
-        delay=words.when(0 if day == "pre" else day, comparison.scenario.start_date)
-    )
+    why = WHY_IDLE[advice.idle].format(start=first_doses(comparison.scenario))
     found = f"No plan did measurably better than no vaccine on {nouns(advice.best, 'or')}."
     return Callout(found, f"{why} {_without(comparison)}", "warn")
 
@@ -106,7 +103,9 @@ def _burden(comparison: ComparisonTables, plan: str) -> str:
 
 
 def _told(comparison: ComparisonTables) -> list[str]:
-    return [objective for objective in BURDEN if objective in comparison.judged_on]
+    """A peak may lie in the past, which the other figures leave out."""
+    past = PEAKS if comparison.scenario.counted_from else ()
+    return [name for name in BURDEN if name in comparison.judged_on and name not in past]
 
 
 def _supply(comparison: ComparisonTables) -> str:

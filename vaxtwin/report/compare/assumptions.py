@@ -10,7 +10,7 @@ from vaxtwin.optimize.comparison.tables import AGENTS, ComparisonTables
 from vaxtwin.report import words
 from vaxtwin.report.blocks import Block, Bullets, Heading
 from vaxtwin.report.compare.disease import disease_blocks, severity_table, vaccine_blocks
-from vaxtwin.report.doubt import has_worlds, prior_in_words, worlds_blocks
+from vaxtwin.report.doubt import first_doses, has_worlds, prior_in_words, worlds_blocks
 from vaxtwin.report.names import is_made_up, population_title
 from vaxtwin.report.page import Section
 from vaxtwin.report.reproduction import reproduction_blocks
@@ -37,7 +37,7 @@ def scenario_line(scenario: Scenario) -> str:
         spread = "R0 {:.2f} to {:.2f}".format(*np.quantile(scenario.fit.worlds["r0"], (0.025, 0.975)))
     elif "r0" in scenario.uncertain:
         spread = f"R0 {prior_in_words(scenario.uncertain['r0'])}"
-    start = "before the outbreak" if scenario.delay == "pre" else f"from {_when(scenario, scenario.delay)}"
+    start = first_doses(scenario).replace("on ", "from ", 1).replace("between", "starting between")
     supply = f"vaccine for {100 * scenario.coverage:.4g}%, {start}"
     if "coverage" in scenario.uncertain:
         supply = f"an uncertain supply, {start}"

@@ -17,7 +17,7 @@ from vaxtwin.report.compare.advice import cautions, headline, idle_callout
 from vaxtwin.report.compare.course import last_busy_day
 from vaxtwin.report.compare.marks import STAR, advised_titles
 from vaxtwin.report.compare.outlook import beating_sentence, lesson_sentence, predicted
-from vaxtwin.report.doubt import has_worlds, since, unknown_name
+from vaxtwin.report.doubt import first_doses, has_worlds, since, unknown_name
 from vaxtwin.report.names import population_title
 from vaxtwin.report.page import Section
 from vaxtwin.scenario.caveats import vaccine_caveats
@@ -54,7 +54,7 @@ def first_page(comparison: ComparisonTables, advice: Advice, nation: Json | None
 
 def _question(comparison: ComparisonTables, advice: Advice, nation: Json | None) -> str:
     scenario, scale = comparison.scenario, nation["scale"] if nation else 1
-    start, day = scenario.start_date, scenario.plan_day
+    start = scenario.start_date
     deliveries = np.flatnonzero(sum(vaccine.arrivals(scenario.days) for vaccine in scenario.vaccines))
     arriving = f", delivered by {words.when(deliveries[-1], start)}" if deliveries.size else ""
     most = "up to " * any(
@@ -63,7 +63,7 @@ def _question(comparison: ComparisonTables, advice: Advice, nation: Json | None)
     place = nation["name"] if nation else population_title(scenario).replace("Made-up", "the made-up")
     disease = "the study’s influenza" if scenario.disease.preset == STUDY else scenario.disease.preset
     people, supply = (words.about(scale * count, 3) for count in (comparison.people.sum(), comparison.supply))
-    begins = "before the outbreak" if day == "pre" else f"on {words.when(day, start)}"
+    begins = first_doses(scenario)
     aims = words.listed((OBJECTIVES[name].aim for name in advice.best), "or" if advice.aims else "and")
     return (
         f"Who should get the vaccine against {disease} in {place} ({people} people)? There is vaccine for "

@@ -19,7 +19,7 @@ from vaxtwin.scenario.fit import INFECTIONS, START
 from vaxtwin.scenario.unknown import REPORTING_SHARE
 
 # In the units of `trials.work_of`: for plans over worlds, and for the figure where all else is known.
-WORLDS_WORK, FIGURE_WORK = 300, 20
+WORLDS_WORK, FIGURE_WORK = 200, 20
 FEWEST, MOST = 16, 256  # replicates
 MOST_GIVEN, MOST_CONTENDERS = 3, 2
 

@@ -12,6 +12,7 @@ from vaxtwin.calibrate.refit import up_to_date
 from vaxtwin.calibrate.twin_fit import TwinFit
 from vaxtwin.calibrate.vaccine_aware import fit_vaccine_aware
 from vaxtwin.core.model import Array, Job, Model, Work
+from vaxtwin.core.notices import notify
 from vaxtwin.core.plans import Plan
 from vaxtwin.optimize.comparison.advice import advise
 from vaxtwin.optimize.comparison.tables import (
@@ -47,6 +48,8 @@ def run_comparison(
     agents: AgentModel, options: CompareOptions, work: Work, contacts_of: TwinFit | None = None
 ) -> dict[str, pd.DataFrame]:
     """A comparison's tables, by name. The baseline twin may keep the `contacts_of` another."""
+    if agents.scenario.fit:
+        agents.scenario.fit.require_worlds()
     fits = [fit_baseline(agents, work, contacts_of=contacts_of)]
     if options.vaccine_aware:
         fits.append(fit_vaccine_aware(agents, fits[0], options.objectives, work))
@@ -172,7 +175,11 @@ def decision_aids(
         first, second = options.trade_off
         tables["trade_off"] = plans_between(agents, first, second, work, starts=starts)
     if options.r0_values:
-        futures = {r0: changed(r0=r0, beta=None) for r0 in sorted(set(options.r0_values))}
+        every = {r0: changed(r0=r0, beta=None) for r0 in sorted(set(options.r0_values))}
+        futures = {r0: model for r0, model in every.items() if model.scenario.today or not model.scenario.fit}
+        if left := ", ".join(f"{r0:g}" for r0 in every if r0 not in futures):
+            notify(f"`r0_values`: the model cannot make the counts with an R0 of {left}, which is left out.")
+    if options.r0_values and futures:
         tables["uncertain_r0"] = best_over_futures(futures, objective, work, starts=starts).rename(
             columns={"future": "r0"}
         )

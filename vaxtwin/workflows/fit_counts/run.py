@@ -65,9 +65,13 @@ def fit_observed(
         cases = as_cases(observed)
         check_counts(cases)
         scenario = check_scenario(scenario)
-        scenario = scenario.replace(
-            **{"fit": None} if scenario.fit else {}, **{} if seed is None else {"seed": seed}
-        )
+        scenario = scenario if seed is None else scenario.replace(seed=seed)
+        is_fitted = scenario.fit is not None and scenario.fit.r0 == scenario.r0
+        if "r0" not in (*scenario.open_keys, *scenario.uncertain) and not is_fitted:
+            notify(
+                f"r0: is fitted anew. To hold it, give r0 = [{scenario.r0:g}, {scenario.r0:g}] under "
+                "[uncertain]."
+            )
         if model != "abm":
             notify(
                 "`model`: has no effect. A world's past is an outbreak of the agents, so the fit is on them."
@@ -118,7 +122,7 @@ def fit_observed(
         by_age = fit_by_age(
             cases, np.tensordot(shares, each, 1) / shares.size / np.median(shares), background=background
         )
-        fit = fit.replace(notices=(*fit.notices, *_uneven_ages(cases, by_age), *assumed))
+        fit = fit.replace(notices=(*fit.notices, *_uneven_ages(cases, by_age), *_renumbered(fit), *assumed))
         notify(*fit.notices)
         fitted = found.scenario.replace(fit=fit)
         start = reproduction_of(AgentModel(fitted, population))
@@ -132,6 +136,12 @@ def _remarks(observed: Cases) -> Iterator[str]:
         yield "The counts never fall. If they are running totals, give the new cases of each period."
     if observed.margins is not None:
         yield "A suppressed count, such as <5, is fitted by the likelihood of its whole range."
+
+
+def _renumbered(fit: Fit) -> Iterator[str]:
+    start, day = fit.counts.start, fit.counts.first_day
+    if isinstance(start, int) and start != day:
+        yield f"Day {start} of the counts is day {day} of the fitted scenario and of all its results."
 
 
 def _uneven_ages(observed: Cases, by_age: ByAge) -> Iterator[str]:
