@@ -55,7 +55,7 @@ def fit_worlds(
         fit = fit.replace(
             notices=(f"{told} {problem}", "Nothing that is run on this scenario rests on the counts.")
         )
-        return WorldsFit(scenario.replace(fit=fit), found, problem, np.empty((0, 0, 0)))
+        return WorldsFit(scenario.replace(fit=fit), found, problem, np.empty((0, 0, len(population.groups))))
 
     back = max(least, most - int(found.worlds[START].min()))
     scenario, fit = on_calendar(back)

@@ -39,15 +39,23 @@ def by_period(daily: Array, first_day: int, period: int, periods: int) -> Array:
     return np.diff(so_far.take(first_day + period * np.arange(periods + 1), axis=1, mode="clip"), axis=1)
 
 
-def fit_by_age(observed: Cases, cases: Array, *, background: bool) -> ByAge:
-    """Each band's own share and background, for `cases` as [period, band] among the counts' people."""
+def fit_by_age(observed: Cases, fit: Fit, daily: Array) -> ByAge:
+    """Each band's own share and background, for cases as [world, day, band] among the counts' people."""
+    if not fit.worlds:
+        nothing = np.full(observed.counts.shape, np.nan)
+        return ByAge(nothing[0], nothing[0], nothing[0], np.nan, nothing, nothing)
+    # Worlds with a low share have many cases, and would outweigh the others in a plain mean.
+    weights = np.divide(fit.worlds[REPORTING_SHARE], np.median(fit.worlds[REPORTING_SHARE]) * len(daily))
+    cases = np.tensordot(
+        weights, by_period(daily, fit.counts.first_day, observed.period, len(observed.counts)), 1
+    )
     effort, matches, likelihood = effort_of(observed), [], np.zeros(DISPERSIONS.size)
     for own, low, high in zip(cases.T, *(bound.T for bound in observed.bounds), strict=True):
         seen = ~np.isnan(low)
         if not np.nansum(high):
             matches.append((0.0, np.inf, 0.0))
             continue
-        reporting = Reporting(low[seen], high[seen], effort[seen], (1e-9, np.inf), background=background)
+        reporting = Reporting(low[seen], high[seen], effort[seen], (1e-9, np.inf), background=fit.background)
         match = reporting.match((own * effort)[seen])
         matches.append((float(match.share), float(match.error), float(match.background)))
         likelihood += reporting.by_dispersion(match.mean)

@@ -10,6 +10,7 @@ from vaxtwin.core.model import Job, Work
 from vaxtwin.core.notices import collecting, notify
 from vaxtwin.formats.deliveries import with_deliveries
 from vaxtwin.populations.load import load_population
+from vaxtwin.populations.membership import grouped
 from vaxtwin.scenario.fit import INFECTIONS, Fit
 from vaxtwin.scenario.scenario import Scenario
 
@@ -28,7 +29,7 @@ def up_to_date(scenario: Scenario, work: Work) -> Scenario:
     )
     notify(f"The worlds were fitted to {fit.counts.source} again. {why}.")
     holds_r0 = is_given or "r0" not in (*fit.worlds, *scenario.uncertain)
-    blank, population = fit.replace(worlds={}, notices=()), load_population(scenario)
+    blank, population = fit.replace(worlds={}, notices=()), grouped(load_population(scenario), scenario)
     again = fit_worlds(
         scenario.replace(fit=None), blank, fit.counts.first_day, population, work, hold_r0=holds_r0
     )

@@ -68,10 +68,8 @@ def weigh(evidence: Evidence, priors: Priors, outbreaks: Outbreaks, work: Work) 
     weights, random = sample.weights(power), np.random.default_rng(derive_seed(work.seed, "kept worlds"))
     rows, noises = np.divmod(resample(weights.ravel(), round(KEPT * size), random.random()), DISPERSIONS.size)
     kept = Pairs(*(column[rows] for column in sample.pairs))
-    match, worlds = (
-        evidence.match(sample.so_far, kept.outbreak, kept.shift),
-        _values(priors, sample.scores[kept.outbreak]),
-    )
+    match = evidence.match(sample.so_far, kept.outbreak, kept.shift)
+    worlds = _values(priors, sample.scores[kept.outbreak])
     worlds.pop(TAKE_OFF, None)
     noisier = USUAL_DISPERSION / DISPERSIONS[noises].clip(max=USUAL_DISPERSION)
     worlds |= {

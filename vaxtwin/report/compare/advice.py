@@ -59,12 +59,13 @@ def advice_blocks(comparison: ComparisonTables, advice: Advice) -> list[Block]:
     return [*opening, *doubts, Bullets([point for point in points if point]), closing]
 
 
-def idle_callout(comparison: ComparisonTables, advice: Advice) -> Callout:
+def idle_callout(comparison: ComparisonTables, advice: Advice, *, with_figures: bool = True) -> Callout:
+    without = _without(comparison) if with_figures else ""
     if advice.idle in ("no vaccine", None):
-        return Callout("There is no vaccine to allocate.", _without(comparison), "warn")
+        return Callout("There is no vaccine to allocate.", without, "warn")
     why = WHY_IDLE[advice.idle].format(start=first_doses(comparison.scenario))
     found = f"No plan did measurably better than no vaccine on {nouns(advice.best, 'or')}."
-    return Callout(found, f"{why} {_without(comparison)}", "warn")
+    return Callout(found, f"{why} {without}", "warn")
 
 
 def headline(comparison: ComparisonTables, plan: str) -> str:

@@ -31,7 +31,7 @@ MODEL_LINES: dict[str, LineStyle] = {
     AWARE_TWIN: {"color": figures.GREEN, "linestyle": ":", "linewidth": 2},
 }
 ADVISED_LINE: LineStyle = {
-    "color": figures.ORANGE,
+    "color": figures.PURPLE,
     "linewidth": 6,
     "alpha": 0.35,
     "linestyle": "-",
@@ -110,8 +110,8 @@ def searches_section(comparison: ComparisonTables) -> Section:
             )
         figures.percent_axis(axes.yaxis)
         axes.set_xscale("log")
-        low, high = axes.get_ylim()
-        axes.set_ylim(min(low, -LEAST_SPAN / 10), max(high, LEAST_SPAN))
+        top = 1.05 * max(axes.yaxis.get_data_interval()[1], LEAST_SPAN)
+        axes.set_ylim(-top / 20, top)
         panels.append(axes)
     work = [
         {"Model": MODEL_TITLES[row.model], "Plans tried": row.trials, "Runs of the agents": row.agent_runs}

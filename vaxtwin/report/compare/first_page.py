@@ -74,7 +74,7 @@ def _question(comparison: ComparisonTables, advice: Advice, nation: Json | None)
 
 def _answer(comparison: ComparisonTables, advice: Advice) -> list[Block]:
     if advice.idle:
-        return [idle_callout(comparison, advice)]
+        return [idle_callout(comparison, advice, with_figures=False)]
     if not advice.aims:
         return [Callout(f"{STAR} {headline(comparison, advice.plan)}")]
     lines = [f"{title}: {headline(comparison, plan)}" for title, plan in advised_titles(advice).items()]
@@ -186,8 +186,8 @@ def draw_futures(axes: Axes, comparison: ComparisonTables, advice: Advice, scale
     scenario, today = comparison.scenario, comparison.scenario.today
     counts = scenario.fit.counts if scenario.fit and today else None
     columns = [("counts_" if counts else "") + name for name in ("median", "low90", "high90")]
-    without = comparison.rows("futures", plan=NO_VACCINE)
-    end = max(last_busy_day([without["high90"]], today), today + 28)
+    bands = (rows["high90"] for _, rows in comparison.rows("futures").groupby("plan"))
+    end = max(last_busy_day(bands, today), today + 28)
     first = counts.first_day if counts else 0
     plans = {"No vaccine": (NO_VACCINE, figures.RED)}
     plans |= {

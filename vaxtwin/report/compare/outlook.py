@@ -26,7 +26,7 @@ MOST_RIVALS = 4
 def rounded(comparison: ComparisonTables, objective: str, value: float, scale: float = 1) -> str:
     if OBJECTIVES[objective].is_money:
         return words.money(scale * value, comparison.currency)
-    return words.about(scale * value).replace("-", "−")
+    return words.about(scale * value, 3).replace("-", "−")
 
 
 def predicted(
@@ -121,25 +121,28 @@ def outlook_section(comparison: ComparisonTables, advice: Advice) -> Section:
 
 
 def _beaten(row: pd.Series) -> dict[str, object]:
-    return {"Beaten in": Entry(words.percent(row["chance"])), "Runs": int(row["replicates"])}
+    return {
+        "Beaten in": Entry(words.percent(row["chance"] if row["chance"] == 1 else min(row["chance"], 0.99))),
+        "Runs": int(row["replicates"]),
+    }
 
 
 def _lessons(comparison: ComparisonTables) -> list[Block]:
+    """Those that the runs can tell from nothing."""
     rows = [
         {
             "objective": OBJECTIVES[row.objective].title,
             "If we knew": unknown_name(row.unknown),
-            "Gain": Entry(rounded(comparison, row.objective, row.gain))
-            if row.gain_low > 0
-            else Entry("not measurable", tone="quiet"),
-            "Best if low": plan_title(row.best_if_low),
-            "Best if high": plan_title(row.best_if_high),
+            "Gain": Entry(rounded(comparison, row.objective, row.gain)),
+            "Best if low": marked(comparison, row.best_if_low, plan_title(row.best_if_low)),
+            "Best if high": marked(comparison, row.best_if_high, plan_title(row.best_if_high)),
         }
         for row in comparison.rows("unknowns").itertuples()
+        if row.gain_low > 0
     ]
     note = (
-        "The choice is among the advised plans, the usual rules and the two plans that most often did "
-        "better. A new search for the known value might gain more."
+        "The choice is among the advised plans, the usual rules and the two that gained most on them. "
+        "A new search for the known value might gain more."
     )
     return (
         [Table(rows, "What it is worth to learn one value before choosing.", note, group_by="objective")]

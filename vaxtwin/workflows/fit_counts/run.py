@@ -8,7 +8,7 @@ from vaxtwin.abm.model import AgentModel
 from vaxtwin.calibrate.day_zero import anchored
 from vaxtwin.calibrate.observed import fit_worlds
 from vaxtwin.calibrate.pooling import case_shares, check_counts, pooled
-from vaxtwin.calibrate.projection import ByAge, by_period, fit_by_age
+from vaxtwin.calibrate.projection import ByAge, fit_by_age
 from vaxtwin.core.ages import in_bands
 from vaxtwin.core.errors import InputError, suggest
 from vaxtwin.core.model import Progress, derive_seed, no_progress
@@ -25,7 +25,6 @@ from vaxtwin.scenario.fit import Fit
 from vaxtwin.scenario.nation import nation_of
 from vaxtwin.scenario.scenario import Scenario, check_scenario
 from vaxtwin.scenario.table_source import TableLike
-from vaxtwin.scenario.unknown import REPORTING_SHARE
 from vaxtwin.workflows.fit_counts.result import ObservedFit
 from vaxtwin.workflows.models import reproduction_of
 from vaxtwin.workflows.workflow import Workflow
@@ -66,16 +65,7 @@ def fit_observed(
         check_counts(cases)
         scenario = check_scenario(scenario)
         scenario = scenario if seed is None else scenario.replace(seed=seed)
-        is_fitted = scenario.fit is not None and scenario.fit.r0 == scenario.r0
-        if "r0" not in (*scenario.open_keys, *scenario.uncertain) and not is_fitted:
-            notify(
-                f"r0: is fitted anew. To hold it, give r0 = [{scenario.r0:g}, {scenario.r0:g}] under "
-                "[uncertain]."
-            )
-        if model != "abm":
-            notify(
-                "`model`: has no effect. A world's past is an outbreak of the agents, so the fit is on them."
-            )
+        notify(*_without_effect(scenario, model))
         assumed = []
         if people is None and (nation := nation_of(scenario.population)) and nation["scale"] != 1:
             people = nation["people"]
@@ -101,32 +91,27 @@ def fit_observed(
         )
         framed, first_day = anchored(scenario, blank.counts)
         found = fit_worlds(framed, blank, first_day, population, work)
-        if found.problem:
-            nothing = np.full(cases.counts.shape, np.nan)
-            by_age, counted, start = (
-                ByAge(nothing[0], nothing[0], nothing[0], np.nan, nothing, nothing),
-                np.empty((0, 0)),
-                {"reproduction": None},
-            )
-            notify(*found.scenario.fit.notices if found.scenario.fit else ())
-            return flow.finish(found.scenario, cases, "abm", people, found, by_age, counted, start)
-
-        fit = found.scenario.fit
-        assert fit
+        fit = found.scenario.fit or blank
         by_band = (
             found.cases @ case_shares(cases.bands, groups, scenario.disease) * (people / len(population))
         )
-        shares = np.array(fit.worlds[REPORTING_SHARE])
-        each = by_period(by_band, fit.counts.first_day, cases.period, len(cases.counts))
-        # Worlds with a low share have many cases, and would outweigh the others in a plain mean.
-        by_age = fit_by_age(
-            cases, np.tensordot(shares, each, 1) / shares.size / np.median(shares), background=background
-        )
-        fit = fit.replace(notices=(*fit.notices, *_uneven_ages(cases, by_age), *_renumbered(fit), *assumed))
+        by_age = fit_by_age(cases, fit, by_band)
+        if fit.worlds:
+            fit = fit.replace(
+                notices=(*fit.notices, *_uneven_ages(cases, by_age), *_renumbered(fit), *assumed)
+            )
         notify(*fit.notices)
         fitted = found.scenario.replace(fit=fit)
-        start = reproduction_of(AgentModel(fitted, population))
-        return flow.finish(fitted, cases, "abm", people, found, by_age, by_band.sum(axis=2), start)
+        pace = reproduction_of(AgentModel(fitted, population)) if fit.worlds else {"reproduction": None}
+        return flow.finish(fitted, cases, "abm", people, found, by_age, by_band.sum(axis=2), pace)
+
+
+def _without_effect(scenario: Scenario, model: str) -> Iterator[str]:
+    is_fitted, r0 = scenario.fit is not None and scenario.fit.r0 == scenario.r0, f"{scenario.r0:g}"
+    if "r0" not in (*scenario.open_keys, *scenario.uncertain) and not is_fitted:
+        yield f"r0: is fitted anew. To hold it, give r0 = [{r0}, {r0}] under [uncertain]."
+    if model != "abm":
+        yield "`model`: has no effect. A world's past is an outbreak of the agents, so the fit is on them."
 
 
 def _remarks(observed: Cases) -> Iterator[str]:
