@@ -159,7 +159,7 @@ def main() -> int:
     options = parser.parse_args()
     warnings.simplefilter("ignore", vt.Notice)
     town = slower(options.slower) if options.slower != 1 else TOWN
-    town = town.replace(contact_changes=[HOLIDAY] * options.holiday)
+    town = town.replace(contact_changes=[HOLIDAY] * options.holiday, start_date=DAY_0)
     outbreaks = list(simulate_outbreaks(options.outbreaks, options.seed, town))
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(regret if options.regret else score, outbreaks))
