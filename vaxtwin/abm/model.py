@@ -60,7 +60,7 @@ class AgentModel(ScenarioModel):
         """
         check_beta(scenario := with_deliveries(scenario))
         self.worlds, self._until, self._most = worlds or worlds_of(scenario), until, most_spreading
-        centre = self.worlds.scenario_with(self.worlds[WIDEST].values) if self.worlds else scenario
+        centre = self.worlds.centre if self.worlds else scenario
         notify(
             *disease_caveats(centre),
             *vaccine_caveats(centre, centre.vaccines if centre.vaccination else ()),

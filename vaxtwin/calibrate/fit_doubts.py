@@ -5,6 +5,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from vaxtwin.calibrate.adequacy import HIGHEST_SHARE
+from vaxtwin.calibrate.priors import HIGHEST_R0
 from vaxtwin.calibrate.weighing import Weighed
 from vaxtwin.scenario.fit import START, Fit
 from vaxtwin.scenario.unknown import REPORTING_SHARE
@@ -16,8 +18,8 @@ WIDEST_SHARE = 4  # as the ratio of its ends
 POOR_FIT = 4  # the widening of the variance from which the outbreaks' shape is said not to fit
 MUCH_MISSED = 0.1  # of the counts' rise and fall
 MUCH_COOLED, FEW_OUTBREAKS = 0.25, 20
-ALL_BUT_ALL, AT_THE_EDGE = 0.85, 0.03
-USUAL_R0S = (1.05, 5)
+AT_THE_EDGE = 0.03
+USUAL_R0S = (1.05, HIGHEST_R0)
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -63,7 +65,7 @@ def fit_doubts(fit: Fit, found: Weighed, missed: float | None, has_usual_r0s: bo
             f"The counts are more than {fit.people:,} people could have, so the reporting share was left "
             "without a limit. Say how many people they are from (`people`), or use their own population."
         )
-    elif share.value > ALL_BUT_ALL:
+    elif share.value > HIGHEST_SHARE:
         yield (
             f"The fit needs nearly every case among {fit.people:,} people to be reported. If the counts are "
             "from more people, say how many (`people`), or it will expect the epidemic to end too soon."

@@ -75,9 +75,7 @@ class Twin(ScenarioModel):
         self.worlds, self._entered = worlds_of(scenario), dict[int, Twin]()
         self.stochastic = self.worlds is not None
         self.space = self.worlds.space(groups) if self.worlds else space_of(scenario, groups)
-        self._centre = scenario = (
-            self.worlds.scenario_with(self.worlds[WIDEST].values) if self.worlds else scenario
-        )
+        self._centre = scenario = self.worlds.centre if self.worlds else scenario
         self.people = self.space.people
         if (parameters.contacts.shape, parameters.transmission.size) not in (
             ((len(groups),) * 2, size) for size in (1, len(groups))

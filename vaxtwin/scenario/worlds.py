@@ -56,6 +56,11 @@ class Worlds:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
+    @property
+    def centre(self) -> Scenario:
+        """The scenario of the typical world with the largest supply."""
+        return self.scenario_with(self[WIDEST].values)
+
     @cached_property
     def unknowns(self) -> dict[str, Unknown]:
         keys = (key for key in self.columns if key not in OF_THE_FIT)
@@ -93,7 +98,7 @@ class Worlds:
         return any(map(_is_supply, self.unknowns))
 
     def space(self, groups: Grouping) -> PlanSpace:
-        space = space_of(self.scenario_with(self[WIDEST].values), groups)
+        space = space_of(self.centre, groups)
         in_time = any(key.startswith(("daily_doses", "delay")) for key in self.unknowns)
         extremes = (self.scenario_with(self._extreme(pick)) for pick in (np.min, np.max) if in_time)
         waits = space.waits or self.vary_in_supply or any(space_of(each, groups).waits for each in extremes)
@@ -157,9 +162,8 @@ def worlds_of(scenario: Scenario) -> Worlds | None:
 
 
 def central_scenario(scenario: Scenario) -> Scenario:
-    """That of the typical world with the largest supply."""
     worlds = worlds_of(scenario)
-    return worlds.scenario_with(worlds[WIDEST].values) if worlds else scenario
+    return worlds.centre if worlds else scenario
 
 
 def sobol_points(count: int, dimensions: int, seed: int) -> Array:
