@@ -28,9 +28,14 @@ from .results.provenance import Provenance as Provenance
 from .results.result import Result as Result
 from .runners.choice import open_runner as open_runner
 from .runners.threads import CountingRunner as CountingRunner
-from .scenario.contacts import ContactRates as ContactRates, DailyContacts as DailyContacts
+from .scenario.contacts import (
+    ContactChange as ContactChange,
+    ContactRates as ContactRates,
+    DailyContacts as DailyContacts,
+)
 from .scenario.costs import Costs as Costs
 from .scenario.disease import Disease as Disease, PriorImmunity as PriorImmunity
+from .scenario.distribution import Distribution as Distribution
 from .scenario.groups import Groups as Groups, Occupation as Occupation
 from .scenario.measures import (
     Antivirals as Antivirals,
@@ -92,5 +97,3 @@ from .workflows.sweep.run import sweep as sweep
 from .workflows.trace import Outbreak as Outbreak, trace as trace
 
 __version__: str
-from .scenario.calendar import ContactChange as ContactChange
-from .scenario.distribution import Distribution as Distribution

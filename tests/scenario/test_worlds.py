@@ -5,6 +5,7 @@ from scipy import stats
 import vaxtwin as vt
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.abm.reproduction import beta_for
+from vaxtwin.scenario.supply import is_supply
 from vaxtwin.scenario.worlds import worlds_of
 
 VILLAGE = vt.Scenario(population="village", days=150)
@@ -157,3 +158,9 @@ def test_a_sweep_runs_over_worlds_but_does_not_vary_what_is_uncertain(tmp_path):
     study["vary"] = {"r0": [1.5, 2]}
     with pytest.raises(vt.InputError, match=r"also under \[uncertain\]"):
         vt.sweep(study, out=tmp_path / "b", workers=1)
+
+
+def test_the_supply_is_the_vaccines_alone_and_any_part_of_it():
+    supplies = ["coverage", "vaccines.1.stock", "vaccines.0.production.3", "vaccines.0.deliveries.2027-01-04"]
+    others = ["antivirals.stock", "daily_doses", EFFICACY]
+    assert list(filter(is_supply, supplies + others)) == supplies

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from vaxtwin.core.model import Array
 from vaxtwin.populations.layout import Population
-from vaxtwin.scenario.calendar import CHANGED_SETTINGS
+from vaxtwin.scenario.contacts import SETTINGS as CHANGED_SETTINGS
 
 SETTINGS = (
     "household_day",

@@ -6,9 +6,9 @@ import numpy as np
 
 from vaxtwin.calibrate.reporting import Match, Reporting
 from vaxtwin.core.model import Array
+from vaxtwin.core.units import WEEK
 from vaxtwin.scenario.fit import Counts
 
-WEEK = 7
 FEWEST_BLOCKS = 10
 SHIFTS_KEPT = 30  # for the mean outbreak, of those that a rough look finds best
 AT_ONCE = 2_000_000  # numbers in one array

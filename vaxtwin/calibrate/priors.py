@@ -17,6 +17,7 @@ from vaxtwin.populations.layout import Population
 from vaxtwin.scenario.distribution import Distribution
 from vaxtwin.scenario.fit import START, Fit
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.supply import is_supply
 from vaxtwin.scenario.unknown import REPORTING_SHARE, Unknown
 
 LEAD = 180  # days before the first count that an outbreak may have begun
@@ -52,15 +53,15 @@ def fitted_priors(scenario: Scenario) -> dict[str, Distribution]:
     """Those that bear on the counts. The rest are drawn anew for every replicate."""
     has_doses = scenario.vaccination is not None or any(vaccine.given for vaccine in scenario.vaccines)
 
-    def bears(table: str, *keys: str) -> bool:
+    def bears(key: str) -> bool:
+        table, *keys = key.split(".")
         if table in ("vaccines", "daily_doses"):
-            is_supply = table == "daily_doses" or keys[1] in ("stock", "production", "deliveries")
-            return scenario.vaccination is not None if is_supply else has_doses
+            return scenario.vaccination is not None if table == "daily_doses" or is_supply(key) else has_doses
         return table not in ("costs", "coverage", "delay", "uptake") and not (
             table == "disease" and keys[0] in SEVERITY
         )
 
-    return {key: prior for key, prior in scenario.uncertain.items() if bears(*key.split("."))}
+    return {key: prior for key, prior in scenario.uncertain.items() if bears(key)}
 
 
 def priors_checksum(scenario: Scenario) -> str:

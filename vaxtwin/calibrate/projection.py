@@ -9,11 +9,11 @@ from scipy.stats import nbinom
 from vaxtwin.calibrate.pooling import effort_of
 from vaxtwin.calibrate.reporting import DISPERSIONS, Reporting
 from vaxtwin.core.model import Array
+from vaxtwin.core.units import WEEK
 from vaxtwin.formats.counts.cases import Cases
 from vaxtwin.scenario.fit import BACKGROUND, DISPERSION, Fit
 from vaxtwin.scenario.unknown import REPORTING_SHARE
 
-WEEK = 7
 WEEKS_AHEAD = 12
 DRAWS = 20  # of the noise, in each world
 

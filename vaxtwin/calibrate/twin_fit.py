@@ -10,6 +10,7 @@ from vaxtwin.core.errors import InputError
 from vaxtwin.core.grouping import Grouping
 from vaxtwin.core.model import Array
 from vaxtwin.core.notices import notify
+from vaxtwin.core.units import WEEK
 from vaxtwin.formats.deliveries import with_deliveries
 from vaxtwin.formats.writing import Json
 from vaxtwin.ode.given_contacts import is_calibrated, left_out_of_contacts
@@ -38,7 +39,6 @@ OTHER_PLANS = (
     "Its plans may be worse here: calibrate one for this scenario."
 )
 
-WEEK = 7
 # Past this gap in an age's attack rate, a fit says that it is poor.
 NOTABLE_GAP = 0.03
 

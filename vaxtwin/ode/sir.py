@@ -13,7 +13,8 @@ from vaxtwin.ode.doses import Doses, give_doses, plan_doses
 from vaxtwin.ode.integrator import integrator, steps_for
 from vaxtwin.ode.outbreak import FASTEST_RATE, FIRST_INFECTED, SUSCEPTIBLE, VACCINATED, OutbreakModel
 from vaxtwin.populations.contacts.mixing import contacts_of, mix
-from vaxtwin.scenario.model_tables.sir import SETTINGS, Sir
+from vaxtwin.scenario.contacts import SETTINGS
+from vaxtwin.scenario.model_tables.sir import Sir
 from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.settle import POPULATION_KEYS, ROLLOUT_KEYS, refuse_unread, settle

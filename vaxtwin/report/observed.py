@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from vaxtwin.core.model import Array
+from vaxtwin.core.units import WEEK
 from vaxtwin.report import figures
 from vaxtwin.report.blocks import Block, Callout, Chart, Entry, Facts, Table, rows_of
 from vaxtwin.report.page import Page, Section
@@ -17,7 +18,7 @@ from vaxtwin.report.words import about, number
 VALUES = {"r0": "R0", "start": "Start", "reporting_share": "Reporting share"}
 FITTED_ON = {"abm": "the agent-based model", "ode": "its SEIR surrogate, the twin"}
 WIDE_INCHES = (7.5, 3.4)
-WEEK, WEEKS_PRINTED = 7, 4
+WEEKS_PRINTED = 4
 
 
 class ObservedView(View):

@@ -1,18 +1,16 @@
-"""Days and dates, and the changes in contacts that go by them."""
+"""Days and dates, and tables that go by them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field, Strict, model_validator
+from pydantic import AfterValidator, BeforeValidator, Strict
 
 from vaxtwin.core.errors import FieldError
 from vaxtwin.core.labels import is_pandas
-from vaxtwin.scenario.value import Amount, Count, Day, Labelled, Value
-
-CHANGED_SETTINGS = ("household", "school", "work", "community")
+from vaxtwin.scenario.value import Count, Day, Labelled
 
 
 def _as_date(given: object) -> object:
@@ -62,41 +60,3 @@ def day_of(when: int | date | str, start: date | None, *place: str | int) -> int
     if start is None:
         raise FieldError(place, f"has the date {when}, so the scenario needs a start_date for day 0.")
     return (when - start).days
-
-
-Factor = Annotated[Amount, Field(le=100)]
-
-
-class ContactChange(Value):
-    """Factors on contacts for some days, as in a holiday or a restriction. Changes that overlap multiply."""
-
-    first: When = 0
-    """Its first day or date."""
-    last: When | None = None
-    """Its last day or date. If not given, it holds to the end."""
-    household: Factor = 1.0
-    """The factor on contacts at home."""
-    school: Factor = 1.0
-    """The factor on contacts in schools, daycares and playgroups."""
-    work: Factor = 1.0
-    """The factor on contacts at work."""
-    community: Factor = 1.0
-    """The factor on all other contacts."""
-
-    @model_validator(mode="after")
-    def _ends_after_it_begins(self) -> Self:
-        if type(self.first) is type(self.last):
-            self.days(lambda when: when if isinstance(when, int) else when.toordinal())
-        return self
-
-    @property
-    def factors(self) -> tuple[float, ...]:
-        return self.household, self.school, self.work, self.community
-
-    def days(self, day: Callable[[int | date], int]) -> slice:
-        first = day(self.first)
-        if self.last is None:
-            return slice(max(first, 0), None)
-        if day(self.last) < first:
-            raise FieldError(("last",), f"is {self.last}, which is before first, {self.first}. Swap them.")
-        return slice(max(first, 0), max(day(self.last) + 1, 0))

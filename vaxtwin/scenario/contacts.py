@@ -1,7 +1,19 @@
 """How often people meet: FluTE's rates for each pair (Chao et al. 2010), or a survey's contacts a day."""
 
+from collections.abc import Callable
+from datetime import date
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from vaxtwin.core.errors import FieldError
 from vaxtwin.scenario.by_age import AgeAmounts, AgeShares
-from vaxtwin.scenario.value import Share, Value
+from vaxtwin.scenario.calendar import When
+from vaxtwin.scenario.value import Amount, Share, Value
+
+Setting = Literal["household", "school", "work", "community"]
+SETTINGS: tuple[str, ...] = get_args(Setting)
+Factor = Annotated[Amount, Field(le=100)]
 
 
 class ContactRates(Value):
@@ -42,3 +54,38 @@ class DailyContacts(Value):
     elsewhere: AgeAmounts = (3.5, 4.95, 5.39, 4.68, 4.12)
     wider_share: Share = 0.5
     """Share of the contacts elsewhere that are with anyone in one's province or state, or else anywhere."""
+
+
+class ContactChange(Value):
+    """Factors on contacts for some days, as in a holiday or a restriction. Changes that overlap multiply."""
+
+    first: When = 0
+    """Its first day or date."""
+    last: When | None = None
+    """Its last day or date. If not given, it holds to the end."""
+    household: Factor = 1.0
+    """The factor on contacts at home."""
+    school: Factor = 1.0
+    """The factor on contacts in schools, daycares and playgroups."""
+    work: Factor = 1.0
+    """The factor on contacts at work."""
+    community: Factor = 1.0
+    """The factor on all other contacts."""
+
+    @model_validator(mode="after")
+    def _ends_after_it_begins(self) -> Self:
+        if type(self.first) is type(self.last):
+            self.days(lambda when: when if isinstance(when, int) else when.toordinal())
+        return self
+
+    @property
+    def factors(self) -> tuple[float, ...]:
+        return self.household, self.school, self.work, self.community
+
+    def days(self, day: Callable[[int | date], int]) -> slice:
+        first = day(self.first)
+        if self.last is None:
+            return slice(max(first, 0), None)
+        if day(self.last) < first:
+            raise FieldError(("last",), f"is {self.last}, which is before first, {self.first}. Swap them.")
+        return slice(max(first, 0), max(day(self.last) + 1, 0))

@@ -21,6 +21,14 @@ class Supply(NamedTuple):
     """By day."""
 
 
+def is_supply(key: str) -> bool:
+    """Whether a dotted key of the scenario says how much vaccine there is."""
+    match key.split("."):
+        case ["coverage"] | ["vaccines", _, "stock" | "production" | "deliveries", *_]:
+            return True
+    return False
+
+
 def supply_of(vaccine: Vaccine, scenario: Scenario) -> Supply:
     """Doses already given came out of those that had arrived by then, as far as there were any."""
     stock, arrivals = vaccine.starting_stock, vaccine.arrivals(scenario.days)

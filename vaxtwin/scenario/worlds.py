@@ -22,6 +22,7 @@ from vaxtwin.scenario.distribution import Distribution
 from vaxtwin.scenario.fit import INFECTIONS, OF_THE_FIT, REPLICATE
 from vaxtwin.scenario.rollout import space_of
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.supply import is_supply
 from vaxtwin.scenario.unknown import REPORTING_SHARE, Unknown
 
 WORLDS = 512  # A power of 2, which keeps Sobol's points even. More replicates meet them again.
@@ -72,7 +73,7 @@ class Worlds:
 
     def __getitem__(self, number: int) -> World:
         if number in (TYPICAL, WIDEST):
-            most = {key: float(own.max()) for key, own in self.columns.items() if _is_supply(key)}
+            most = {key: float(own.max()) for key, own in self.columns.items() if is_supply(key)}
             return self._typical._replace(
                 values={**self._typical.values, **(most if number == WIDEST else {})}
             )
@@ -95,7 +96,7 @@ class Worlds:
 
     @property
     def vary_in_supply(self) -> bool:
-        return any(map(_is_supply, self.unknowns))
+        return any(map(is_supply, self.unknowns))
 
     def space(self, groups: Grouping) -> PlanSpace:
         space = space_of(self.centre, groups)
@@ -180,8 +181,3 @@ def plan_within(world: PlanSpace, space: PlanSpace, plan: AnyPlan) -> AnyPlan:
     willing = np.divide(world.most, space.most, out=np.ones_like(space.most), where=space.most > 0)
     wanted = np.minimum(np.asarray(in_order(plan, space.groups, "plan")) * willing, world.uptake or 1)
     return in_order_of(plan, world.cut_short(wanted, tiers_of(plan)))
-
-
-def _is_supply(key: str) -> bool:
-    keys = key.split(".")
-    return key == "coverage" or (keys[0] == "vaccines" and keys[2] in ("stock", "production", "deliveries"))

@@ -9,6 +9,7 @@ from vaxtwin.core.limits import MAX_DAYS
 from vaxtwin.core.model import Job, Work, derive_seed
 from vaxtwin.core.objectives import OBJECTIVES
 from vaxtwin.core.plans import Plan
+from vaxtwin.core.units import WEEK
 from vaxtwin.ode.twin import Twin
 from vaxtwin.optimize.comparison.advice import CLOSE, RARE, UNFINISHED, WHOLE_SUPPLY
 from vaxtwin.optimize.coordinates import unique
@@ -20,7 +21,6 @@ from vaxtwin.scenario.supply import courses_of
 
 REPLICATES, FEWEST_REPLICATES = 20, 6
 A_YEAR, LONGER = 365, 3
-WEEK = 7
 
 
 def doubts(model: AgentModel | Twin, plans: Mapping[str, Plan], work: Work) -> list[str]:

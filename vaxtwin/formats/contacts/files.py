@@ -21,7 +21,7 @@ from vaxtwin.formats.tables.ages import parse_bands
 from vaxtwin.formats.tables.read import read_table, read_tables
 from vaxtwin.formats.tables.square import is_numbering, read_square, without_numbering
 from vaxtwin.formats.tables.table import InputTable, fold
-from vaxtwin.scenario.model_tables.sir import SETTINGS
+from vaxtwin.scenario.contacts import SETTINGS
 from vaxtwin.scenario.table_source import TableLike, TableSource
 
 WORDS = {  # that give away the part of a file or sheet

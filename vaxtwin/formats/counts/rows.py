@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.notices import notify
+from vaxtwin.core.units import WEEK
 from vaxtwin.formats.counts.options import CountOptions
 from vaxtwin.formats.counts.time_column import find_time_column, is_time, written_end
-from vaxtwin.formats.counts.times import WEEK, Times, as_weeks
+from vaxtwin.formats.counts.times import Times, as_weeks
 from vaxtwin.formats.counts.weeks import names_weeks
 from vaxtwin.formats.tables import dates
 from vaxtwin.formats.tables.margins import is_total

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.notices import notify
+from vaxtwin.core.units import WEEK
 from vaxtwin.formats.counts import weeks
 from vaxtwin.formats.counts.options import CountOptions
 from vaxtwin.formats.counts.time_column import (
@@ -24,7 +25,6 @@ from vaxtwin.formats.tables.table import InputTable, fold, words
 Moment = date | int | str
 """A date, a week such as `2009-W35`, or the number of a day or week where a table has no dates."""
 
-WEEK = 7
 ISO_DATES = weeks.Calendar("iso", "as in a column of dates")
 
 

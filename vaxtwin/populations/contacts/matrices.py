@@ -11,7 +11,7 @@ from vaxtwin.core.groups import AgeBand
 from vaxtwin.core.labels import ByGroup, in_order
 from vaxtwin.core.model import Array
 from vaxtwin.formats.tables.ages import covering_bands, parse_bands
-from vaxtwin.scenario.model_tables.sir import SETTINGS
+from vaxtwin.scenario.contacts import SETTINGS
 
 if TYPE_CHECKING:
     import pandas as pd

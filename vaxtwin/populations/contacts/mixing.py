@@ -14,8 +14,9 @@ from vaxtwin.populations.contacts.given import read_contacts
 from vaxtwin.populations.contacts.matrices import ContactMatrices
 from vaxtwin.populations.load import load_population
 from vaxtwin.populations.membership import grouped
+from vaxtwin.scenario.contacts import SETTINGS
 from vaxtwin.scenario.model_tables.by_age import for_ages
-from vaxtwin.scenario.model_tables.sir import SETTINGS, ContactFiles, Sir
+from vaxtwin.scenario.model_tables.sir import ContactFiles, Sir
 from vaxtwin.scenario.scenario import Scenario
 
 # Xia et al. 2013, for H1N1 in Hong Kong.

@@ -22,6 +22,7 @@ from vaxtwin.report.names import population_title
 from vaxtwin.report.page import Section
 from vaxtwin.scenario.caveats import vaccine_caveats
 from vaxtwin.scenario.rollout import set_aside_by_plans
+from vaxtwin.scenario.supply import is_supply
 
 TOLD = ("cases", "admissions", "deaths")
 INCHES = (8.2, 2.5)
@@ -57,9 +58,7 @@ def _question(comparison: ComparisonTables, advice: Advice, nation: Json | None)
     start = scenario.start_date
     deliveries = np.flatnonzero(sum(vaccine.arrivals(scenario.days) for vaccine in scenario.vaccines))
     arriving = f", delivered by {words.when(deliveries[-1], start)}" if deliveries.size else ""
-    most = "up to " * any(
-        key.endswith(("coverage", "stock", "production", "deliveries")) for key in scenario.uncertain
-    )
+    most = "up to " * any(map(is_supply, scenario.uncertain))
     place = nation["name"] if nation else population_title(scenario).replace("Made-up", "the made-up")
     disease = "the study’s influenza" if scenario.disease.preset == STUDY else scenario.disease.preset
     people, supply = (words.about(scale * count, 3) for count in (comparison.people.sum(), comparison.supply))

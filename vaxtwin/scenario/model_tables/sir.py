@@ -1,17 +1,16 @@
 """The table of the SIR model over four settings."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from vaxtwin.scenario.calendar import When
+from vaxtwin.scenario.contacts import Setting
 from vaxtwin.scenario.model_tables.by_age import OwnAmounts
 from vaxtwin.scenario.model_tables.common import CaseCosts, Labels, ModelTable, Rate
 from vaxtwin.scenario.table_source import TableField
 from vaxtwin.scenario.value import Amount, Day, Number, Share, Value
 
-Setting = Literal["household", "school", "work", "community"]
-SETTINGS: tuple[str, ...] = get_args(Setting)
 Rows = Literal["person", "contact"]
 
 

@@ -8,8 +8,9 @@ from scipy.ndimage import uniform_filter1d
 
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.calibrate.pooling import counted_shares
-from vaxtwin.calibrate.projection import WEEK, reported
+from vaxtwin.calibrate.projection import reported
 from vaxtwin.core.model import Array, Work
+from vaxtwin.core.units import WEEK
 from vaxtwin.optimize.comparison.advice import Advice
 from vaxtwin.optimize.comparison.tables import GIVEN, NO_VACCINE, OWN, PRO_RATA, RIVALS
 from vaxtwin.optimize.judge import Judged, even_count, judge_plans

@@ -9,12 +9,13 @@ import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.calibrate.twin_fit import WEEK, TwinFit
+from vaxtwin.calibrate.twin_fit import TwinFit
 from vaxtwin.core.grouping import Grouping
 from vaxtwin.core.model import Array, Outcome, Work
 from vaxtwin.core.next_generation import spectral_radius
 from vaxtwin.core.plans import PlanSpace
 from vaxtwin.core.timetable import timetable
+from vaxtwin.core.units import WEEK
 from vaxtwin.formats.writing import Json
 from vaxtwin.optimize.averted import averted
 from vaxtwin.optimize.comparison.groups import groups_table

@@ -9,8 +9,9 @@ import pandas as pd
 
 from vaxtwin.calibrate.fit_doubts import FittedValue, estimate
 from vaxtwin.calibrate.observed import WorldsFit
-from vaxtwin.calibrate.projection import WEEK, ByAge, by_period, reported, weeks_ahead
+from vaxtwin.calibrate.projection import ByAge, by_period, reported, weeks_ahead
 from vaxtwin.core.model import Array
+from vaxtwin.core.units import WEEK
 from vaxtwin.formats.counts.cases import Cases
 from vaxtwin.formats.scenario_file import scenario_text
 from vaxtwin.formats.writing import Json, write_json, write_whole

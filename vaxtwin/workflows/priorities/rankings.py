@@ -14,7 +14,7 @@ from vaxtwin.ode.sir import SUSCEPTIBLE, SirModel
 from vaxtwin.optimize.marginal import Marginals, approximate_marginals, exact_marginals
 from vaxtwin.populations.contacts.mixing import SettingMixing
 from vaxtwin.report.view import Tables
-from vaxtwin.scenario.model_tables.sir import SETTINGS
+from vaxtwin.scenario.contacts import SETTINGS
 
 EARLY, LATE = 0.05, 0.95  # of all cases
 RUNNING = 0.01  # of the peak: above it, the last period is of interest too

@@ -7,13 +7,13 @@ from typing import NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from vaxtwin.calibrate.twin_fit import WEEK
 from vaxtwin.core.age_labels import age_band
 from vaxtwin.core.diseases import STUDY
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.labels import ByGroup, in_order
 from vaxtwin.core.model import Array
 from vaxtwin.core.notices import notify
+from vaxtwin.core.units import WEEK
 from vaxtwin.formats.counts.cases import Cases
 from vaxtwin.formats.region.ages import read_age_counts
 from vaxtwin.formats.tables.read import read_table

@@ -1,0 +1,3 @@
+"""Units that several packages count in."""
+
+WEEK = 7  # days
