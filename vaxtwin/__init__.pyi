@@ -1,6 +1,6 @@
 # The public API. A name listed here keeps working in every later release.
 
-from .calibrate.fit_doubts import FittedValue as FittedValue
+from .calibrate.estimates import FittedValue as FittedValue
 from .calibrate.twin_fit import PlanCheck as PlanCheck
 from .core.errors import InputError as InputError
 from .core.grouping import Grouping as Grouping
@@ -19,7 +19,8 @@ from .core.plans import PlanSpace as PlanSpace
 from .formats.counts.cases import Cases as Cases
 from .formats.counts.read import read_cases as read_cases
 from .formats.scenario_file import load_scenario as load_scenario, save_scenario as save_scenario
-from .ode.twin import Twin as Twin, TwinParameters as TwinParameters
+from .ode.parameters import TwinParameters as TwinParameters
+from .ode.twin import Twin as Twin
 from .optimize.problem import Search as Search
 from .optimize.statistics import Difference as Difference, Estimate as Estimate
 from .populations.contacts.given import read_contacts as read_contacts

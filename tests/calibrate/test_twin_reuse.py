@@ -7,7 +7,7 @@ import pytest
 import vaxtwin as vt
 from vaxtwin.calibrate.twin_file import read_twin, write_twin
 from vaxtwin.calibrate.twin_fit import TwinFit
-from vaxtwin.ode.twin import TwinParameters
+from vaxtwin.ode.parameters import TwinParameters
 from vaxtwin.populations.load import load_population
 from vaxtwin.populations.membership import grouped
 from vaxtwin.scenario.measures import Measure

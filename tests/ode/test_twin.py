@@ -7,7 +7,8 @@ from scipy.integrate import solve_ivp
 
 import vaxtwin as vt
 from vaxtwin.ode.equations import SUSCEPTIBLE
-from vaxtwin.ode.twin import Twin, left_to_the_fit
+from vaxtwin.ode.left_out import left_to_the_fit
+from vaxtwin.ode.twin import Twin
 
 PEOPLE = np.array([36_000, 125_000, 72_000, 265_000, 65_000.0])
 # Far from symmetric, so that using it transposed shows.

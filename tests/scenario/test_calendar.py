@@ -6,8 +6,9 @@ import pytest
 
 import vaxtwin as vt
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.calibrate.day_zero import moved_back
+from vaxtwin.calibrate.day_zero import moved_back, with_paths
 from vaxtwin.cli import main
+from vaxtwin.formats.deliveries import with_tables_read
 from vaxtwin.scenario.supply import supply_of
 
 START = date(2027, 1, 4)
@@ -63,6 +64,15 @@ def test_an_earlier_day_0_changes_nothing_that_happens(scenario):
     earlier = moved_back(scenario, 17)
     earlier = earlier.replace(seeding={"day": scenario.seeding_day + 17})
     assert np.array_equal(cases(earlier)[:, 17:], cases(scenario))
+
+
+def test_an_earlier_day_0_keeps_the_path_of_a_table_with_dates_and_moves_one_with_days(tmp_path):
+    (dated := tmp_path / "in.csv").write_text("date,doses\n2027-01-14,300\n")
+    (numbered := tmp_path / "given.csv").write_text("day,group,doses\n3,65+,20\n")
+    given = VILLAGE.replace(start_date="2027-01-04", vaccines=[{"deliveries": dated, "given": numbered}])
+    read = with_tables_read(given)
+    (vaccine,) = with_paths(moved_back(read, 17), read, given).vaccines
+    assert (vaccine.deliveries, vaccine.given) == (str(dated), {"65+": {"20": 20}})
 
 
 @pytest.mark.parametrize(

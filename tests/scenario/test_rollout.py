@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 
 import vaxtwin as vt
 from vaxtwin.core.orders import tiers_of, with_tiers
-from vaxtwin.ode.twin import groups_of
+from vaxtwin.ode.system import groups_of
 from vaxtwin.scenario.rollout import Rollout, space_of
 
 PEOPLE, DAYS = np.array([100, 200, 300, 400, 500]), 30

@@ -16,7 +16,8 @@ from vaxtwin.calibrate.samples import by_speed
 from vaxtwin.calibrate.twin_fit import TwinFit, chi_squares, pearson_residuals
 from vaxtwin.core.model import Array, Job, Work, derive_seed
 from vaxtwin.ode.given_contacts import given_contacts, is_calibrated, uncalibrated_twin
-from vaxtwin.ode.twin import Twin, TwinParameters
+from vaxtwin.ode.parameters import TwinParameters
+from vaxtwin.ode.twin import Twin
 from vaxtwin.optimize.mads import NO_NOMAD, minimize
 
 REPLICATES, FEWEST_REPLICATES = 100, 10

@@ -16,12 +16,13 @@ from vaxtwin.scenario.vaccines import Vaccine
 from vaxtwin.scenario.value import Value
 
 DAYS_AHEAD, FEWEST_AHEAD = 365, 28  # that a run goes on for after the last count
+DOSE_TABLES = ("deliveries", "given")
 
 
 def anchored(scenario: Scenario, counts: Counts) -> tuple[Scenario, int]:
     """The scenario with a calendar, enough days and no fit; and the first count's day, perhaps negative."""
     earlier, scenario = scenario.fit, scenario.replace(fit=None) if scenario.fit else scenario
-    numbered, start = _numbered(scenario), counts.start
+    numbered, start = _numbered(with_tables_read(scenario)), counts.start
     if isinstance(start, int) and earlier and isinstance(earlier.counts.start, int):
         first_day = start + earlier.counts.first_day - earlier.counts.start
     elif not isinstance(start, date):
@@ -41,14 +42,16 @@ def anchored(scenario: Scenario, counts: Counts) -> tuple[Scenario, int]:
 
 
 def earliest_day(scenario: Scenario) -> int:
-    """Of anything that it gives a date for; 0 at the latest."""
-    scenario = with_tables_read(scenario)
+    """Of anything that it gives a date for; 0 at the latest. Its tables of doses must have been read."""
     dates = [when for when in _dates(scenario) if isinstance(when, date)]
     return min([0, *(scenario.day(when, "start_date") for when in dates)])
 
 
 def moved_back(scenario: Scenario, days: int) -> Scenario:
-    """Day 0 comes so many days earlier, and everything else stays where it was."""
+    """Day 0 comes so many days earlier, and everything else stays where it was.
+
+    Its tables of doses must have been read.
+    """
     if not days:
         return scenario
 
@@ -62,16 +65,16 @@ def moved_back(scenario: Scenario, days: int) -> Scenario:
             else table
         )
 
-    def vaccine(given: Vaccine, read: Vaccine) -> Vaccine:
-        """A table that has dates stays a path."""
+    def vaccine(own: Vaccine) -> Vaccine:
+        given = (
+            {k: by_day(doses) for k, doses in own.given.items()} if isinstance(own.given, Mapping) else None
+        )
         moved: dict[str, object] = {
-            "production": (0,) * days + read.production if read.production else (),
-            "deliveries": by_day(read.deliveries),
-            "given": {k: by_day(own) for k, own in read.given.items()}
-            if isinstance(read.given, Mapping)
-            else None,
+            "production": (0,) * days + own.production if own.production else (),
+            "deliveries": by_day(own.deliveries),
+            "given": given,
         }
-        return given.replace(**{key: own for key, own in moved.items() if own != getattr(read, key)})
+        return own.replace(**{key: value for key, value in moved.items() if value != getattr(own, key)})
 
     def prior(key: str, own: Distribution) -> Distribution:
         if not Unknown.of(scenario, key, own).is_day:
@@ -86,7 +89,7 @@ def moved_back(scenario: Scenario, days: int) -> Scenario:
         "start_date": scenario.start_date and scenario.start_date - timedelta(days),
         "delay": scenario.delay if "delay" in scenario.open_keys else later(scenario.delay),
         "daily_doses": by_day(scenario.daily_doses),
-        "vaccines": tuple(map(vaccine, scenario.vaccines, with_tables_read(scenario).vaccines)),
+        "vaccines": tuple(map(vaccine, scenario.vaccines)),
         "vaccination": own and own.replace(later_ranks_day=later(own.later_ranks_day)),
         "seasonality": ((1.0,) * days + scenario.seasonality)[:MAX_DAYS] if scenario.seasonality else (),
         "contact_changes": tuple(
@@ -99,6 +102,19 @@ def moved_back(scenario: Scenario, days: int) -> Scenario:
     if scenario.uncertain:
         changes["uncertain"] = {key: prior(key, own) for key, own in scenario.uncertain.items()}
     return scenario.replace(**changes)
+
+
+def with_paths(moved: Scenario, read: Scenario, given: Scenario) -> Scenario:
+    """A table of doses that has dates is not changed by the move, so it gets its path back."""
+
+    def vaccine(moved: Vaccine, read: Vaccine, given: Vaccine) -> Vaccine:
+        kept = (
+            key for key in DOSE_TABLES if getattr(moved, key) == getattr(read, key) != getattr(given, key)
+        )
+        return moved.replace(**{key: getattr(given, key) for key in kept})
+
+    vaccines = tuple(map(vaccine, moved.vaccines, read.vaccines, given.vaccines))
+    return moved if vaccines == moved.vaccines else moved.replace(vaccines=vaccines)
 
 
 def _numbered(scenario: Scenario) -> list[str]:

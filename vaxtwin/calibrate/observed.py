@@ -6,7 +6,7 @@ import numpy as np
 
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.calibrate.adequacy import misfit, unexplained
-from vaxtwin.calibrate.day_zero import earliest_day, moved_back
+from vaxtwin.calibrate.day_zero import earliest_day, moved_back, with_paths
 from vaxtwin.calibrate.evidence import Evidence
 from vaxtwin.calibrate.fit_doubts import fit_doubts
 from vaxtwin.calibrate.outbreaks import Outbreaks
@@ -14,7 +14,7 @@ from vaxtwin.calibrate.priors import LEAD, all_priors, priors_checksum
 from vaxtwin.calibrate.weighing import Weighed, rounded, weigh
 from vaxtwin.core.errors import FieldError, InputError
 from vaxtwin.core.model import Array, Job, Work, derive_seed
-from vaxtwin.formats.deliveries import with_deliveries
+from vaxtwin.formats.deliveries import with_deliveries, with_tables_read
 from vaxtwin.populations.layout import Population
 from vaxtwin.scenario.fit import BACKGROUND, INFECTIONS, START, Fit
 from vaxtwin.scenario.scenario import Scenario
@@ -40,13 +40,14 @@ def fit_worlds(
     _require_fittable(scenario)
     if not hold_r0 and (scenario.doubling_days or scenario.beta is not None):
         scenario = scenario.replace(doubling_days=None, beta=None)
+    given, read = scenario, with_tables_read(scenario)
 
     def on_calendar(back: int) -> tuple[Scenario, Fit]:
-        moved = moved_back(scenario, back)
+        moved = moved_back(read, back)
         return moved, fit.replace(counts={"first_day": first_day + back}, priors=priors_checksum(moved))
 
     # Outbreaks are sought with day 0 long before the counts. It then comes as near as the worlds allow.
-    least = -min(earliest_day(scenario), first_day)
+    least = -min(earliest_day(read), first_day)
     most = max(least, LEAD - first_day)
     evidence, found = _weighed(*on_calendar(most), population, work, hold_r0)
     if problem := misfit(evidence, found, found.worlds[REPORTING_SHARE] * (not fit.has_too_few_people)):
@@ -55,7 +56,8 @@ def fit_worlds(
         fit = fit.replace(
             notices=(f"{told} {problem}", "Nothing that is run on this scenario rests on the counts.")
         )
-        return WorldsFit(scenario.replace(fit=fit), found, problem, np.empty((0, 0, len(population.groups))))
+        no_cases = np.empty((0, 0, len(population.groups)))
+        return WorldsFit(with_paths(scenario, read, given).replace(fit=fit), found, problem, no_cases)
 
     back = max(least, most - int(found.worlds[START].min()))
     scenario, fit = on_calendar(back)
@@ -66,7 +68,8 @@ def fit_worlds(
         )
     fit, cases = _with_worlds(scenario, fit.replace(r0=scenario.r0), columns, population, work)
     notices = fit_doubts(fit, found, unexplained(evidence, found), "r0" not in scenario.uncertain)
-    return WorldsFit(scenario.replace(fit=fit.replace(notices=tuple(notices))), found, None, cases)
+    fit = fit.replace(notices=tuple(notices))
+    return WorldsFit(with_paths(scenario, read, given).replace(fit=fit), found, None, cases)
 
 
 def _require_fittable(scenario: Scenario) -> None:

@@ -11,7 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from vaxtwin.core.groups import AGES
 from vaxtwin.core.model import Array
-from vaxtwin.ode.twin import Twin, TwinParameters
+from vaxtwin.ode.parameters import TwinParameters
+from vaxtwin.ode.twin import Twin
 
 PAIRS = np.triu_indices(AGES)
 

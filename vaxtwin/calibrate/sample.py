@@ -79,9 +79,8 @@ class Sample:
         outbreaks, shifts = evidence.promising(so_far, self._shifts)
         match = evidence.match(so_far, outbreaks, shifts)
         below, above = evidence.share_chances(match)
-        begun = (starts[outbreaks] + shifts).clip(
-            -1, self._start_chances.size - 1
-        )  # Both ends give the last 0.
+        # A start beyond either end gets the last chance, which is 0.
+        begun = (starts[outbreaks] + shifts).clip(-1, self._start_chances.size - 1)
         prior = np.log((above - below) * self._start_chances[begun] + 1e-300)
         new = outbreaks + len(self.scores), shifts, evidence.reporting.by_dispersion(match.mean), prior
         self.pairs = pairs = Pairs(*map(np.concatenate, zip(self.pairs, new, strict=True)))
@@ -92,9 +91,8 @@ class Sample:
         self._log_prior = (self._prior.log_density(self.scores) - proposed)[pairs.outbreak] + pairs.log_prior
         self._by_dispersion = softmax(self._log_prior[:, None] + pairs.log_likelihood).sum(axis=0)
         self._likelihood = logsumexp(pairs.log_likelihood, axis=1)
-        best = [
-            (self._likelihood + np.minimum(pairs.log_prior + 100, 0)).argmax()
-        ]  # of those that the priors allow
+        # The best of those that the priors allow.
+        best = [(self._likelihood + np.minimum(pairs.log_prior + 100, 0)).argmax()]
         self.best = self._likelihood[best[0]]
         mean = evidence.match(self.so_far, pairs.outbreak[best], pairs.shift[best]).mean[0]
         self.widening = evidence.reporting.widening(mean)

@@ -21,7 +21,7 @@ from vaxtwin.formats.migrations import migrated
 from vaxtwin.formats.text import PathLike, read_text
 from vaxtwin.formats.versions import FORMATS, require_readable
 from vaxtwin.formats.writing import Json, write_json
-from vaxtwin.ode.twin import TwinParameters
+from vaxtwin.ode.parameters import TwinParameters
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import Amount, AmountsByAge, ByAge, Count, Share, Value
 

@@ -13,8 +13,11 @@ from vaxtwin.core.notices import notify
 from vaxtwin.core.units import WEEK
 from vaxtwin.formats.deliveries import with_deliveries
 from vaxtwin.formats.writing import Json
-from vaxtwin.ode.given_contacts import is_calibrated, left_out_of_contacts
-from vaxtwin.ode.twin import Twin, TwinParameters, groups_of, left_to_the_fit
+from vaxtwin.ode.given_contacts import is_calibrated
+from vaxtwin.ode.left_out import left_out_of_contacts, left_to_the_fit
+from vaxtwin.ode.parameters import TwinParameters
+from vaxtwin.ode.system import groups_of
+from vaxtwin.ode.twin import Twin
 from vaxtwin.scenario.by_age import by_year
 from vaxtwin.scenario.model_tables.common import ModelTable
 from vaxtwin.scenario.nation import country_of

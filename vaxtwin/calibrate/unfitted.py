@@ -17,7 +17,7 @@ from vaxtwin.populations.membership import grouped
 from vaxtwin.scenario.built import ScenarioModel
 from vaxtwin.scenario.rollout import space_of
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.worlds import central_scenario, worlds_of
+from vaxtwin.scenario.worlds import worlds_of
 
 
 class UnfittedTwin(ScenarioModel):
@@ -30,9 +30,8 @@ class UnfittedTwin(ScenarioModel):
         self.worlds = worlds_of(scenario)
         self.stochastic = self.worlds is not None
         self.space = self.worlds.space(self.groups) if self.worlds else space_of(scenario, self.groups)
-        self.objectives = objectives_with(
-            scenario.costs.prices(central_scenario(scenario).disease, self.groups)
-        )
+        centre = self.worlds.centre if self.worlds else scenario
+        self.objectives = objectives_with(scenario.costs.prices(centre.disease, self.groups))
 
     @cached_property
     def _agents(self) -> AgentModel:

@@ -13,8 +13,8 @@ from vaxtwin.core.plans import Plan, in_proportion
 from vaxtwin.machine.compiler import inline
 from vaxtwin.ode.district_inputs import complete_districts
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
-from vaxtwin.ode.integrator import STOP, integrator, steps_for
-from vaxtwin.ode.outbreak import FASTEST_RATE, FIRST_INFECTED, SUSCEPTIBLE, VACCINATED, OutbreakModel
+from vaxtwin.ode.integrator import FASTEST_RATE, STOP, integrator, steps_for
+from vaxtwin.ode.outbreak import FIRST_INFECTED, SUSCEPTIBLE, VACCINATED, OutbreakModel
 from vaxtwin.scenario.model_tables.districts import Districts
 from vaxtwin.scenario.rollout import plan_space
 from vaxtwin.scenario.scenario import Scenario

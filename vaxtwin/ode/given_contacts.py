@@ -8,7 +8,8 @@ from vaxtwin.core.errors import FieldError
 from vaxtwin.core.grouping import Grouping
 from vaxtwin.core.groups import AGES
 from vaxtwin.core.model import Array
-from vaxtwin.ode.twin import Twin, left_to_the_fit
+from vaxtwin.ode.left_out import jobs_differ, left_out_of_contacts, left_to_the_fit
+from vaxtwin.ode.twin import Twin
 from vaxtwin.populations.contacts.from_agents import derive_contacts
 from vaxtwin.populations.contacts.given import contacts_in_groups
 from vaxtwin.populations.contacts.matrices import ContactMatrices
@@ -53,13 +54,13 @@ def uncalibrated_twin(scenario: Scenario, population: Population, rates: PairRat
     if scenario.beta is not None:
         raise FieldError(("beta",), "is the agents' own: a twin that is not calibrated needs r0 in its place")
     groups = population.groups
-    contacts = given_contacts(scenario, groups)
-    rates = rates or pair_rates(population, scenario.contact_rates, scenario.contacts)
-    if contacts is None:
-        contacts = _in_groups(derive_contacts(population, rates), scenario.groups.jobs, groups)
-    twin = Twin.from_contacts(
-        scenario, groups, contacts, by_setting=setting_shares(scenario, population, rates)
-    )
+    contacts, by_setting = given_contacts(scenario, groups), None
+    if contacts is None or scenario.contact_changes:
+        rates = rates or pair_rates(population, scenario.contact_rates, scenario.contacts)
+        by_setting = setting_shares(scenario, population, rates)
+        if contacts is None:
+            contacts = _in_groups(derive_contacts(population, rates), scenario.groups.jobs, groups)
+    twin = Twin.from_contacts(scenario, groups, contacts, by_setting=by_setting)
     twin.notices = (*left_to_the_fit(scenario, fitted=False), *left_out_of_contacts(scenario))
     return twin
 
@@ -72,26 +73,9 @@ def setting_shares(scenario: Scenario, population: Population, rates: PairRates)
     return totals / np.where(totals.any(axis=0), totals.sum(axis=0), 1)
 
 
-def left_out_of_contacts(scenario: Scenario) -> list[str]:
-    """What the groups have and contacts by age lack, as sentences for the user."""
-    ode, groups = scenario.ode or Ode(), scenario.groups
-    lacking = ["that people meet mostly within their area"] if groups.areas else []
-    lacking += ["the exposure of jobs"] if ode.contacts is not None and _differ(groups.jobs) else []
-    if not lacking or (ode.calibrated and ode.contacts is None):
-        return []
-    return [
-        f"Unless ode.contacts has a row for each group, the twin leaves out {' and '.join(lacking)}. "
-        "The vaccine-aware twin does not."
-    ]
-
-
-def _differ(jobs: Mapping[str, Occupation]) -> bool:
-    return any(job.exposure != 1 for job in jobs.values())
-
-
 def _in_groups(by_class: ContactMatrices, jobs: Mapping[str, Occupation], groups: Grouping) -> Array:
     """Where jobs differ in exposure, each keeps its contacts at work to itself."""
-    if not _differ(jobs):
+    if not jobs_differ(jobs):
         return _shared_out(by_class.per_person.sum(axis=0), groups.classes, groups.sizes)
     work = by_class.settings.index("work")
     contacts = _shared_out(np.delete(by_class.per_person, work, 0).sum(axis=0), groups.classes, groups.sizes)

@@ -15,6 +15,8 @@ STOP = 0
 
 # A step empties at most this much of a compartment, which keeps every stage of the method above zero.
 LARGEST_OUTFLOW = 1.0
+# A day takes as many steps as its fastest rate, so a run past this would seem to hang.
+FASTEST_RATE = 10_000
 
 
 def integrator(

@@ -13,7 +13,6 @@ from vaxtwin.scenario.model_tables.common import CaseCosts
 SUSCEPTIBLE, VACCINATED, FIRST_INFECTED = range(3)
 """The first compartments of both. Everyone who was ever infected is in the third or a later one."""
 
-FASTEST_RATE = 10_000  # a day; each day takes as many steps
 NO_COSTS = CaseCosts(dose=0, case=(0,), fatality=(0,), death=(0,), years_lost=(0,))
 
 

@@ -10,8 +10,8 @@ from vaxtwin.core.next_generation import spectral_radius
 from vaxtwin.core.plans import Plan
 from vaxtwin.machine.compiler import inline
 from vaxtwin.ode.doses import Doses, give_doses, plan_doses
-from vaxtwin.ode.integrator import integrator, steps_for
-from vaxtwin.ode.outbreak import FASTEST_RATE, FIRST_INFECTED, SUSCEPTIBLE, VACCINATED, OutbreakModel
+from vaxtwin.ode.integrator import FASTEST_RATE, integrator, steps_for
+from vaxtwin.ode.outbreak import FIRST_INFECTED, SUSCEPTIBLE, VACCINATED, OutbreakModel
 from vaxtwin.populations.contacts.mixing import contacts_of, mix
 from vaxtwin.scenario.contacts import SETTINGS
 from vaxtwin.scenario.model_tables.sir import Sir

@@ -4,12 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vaxtwin.core.ages import US_AGES, in_bands
+from vaxtwin.core.errors import InputError
 from vaxtwin.core.grouping import Grouping
+from vaxtwin.core.labels import ByGroup, in_order
 from vaxtwin.core.model import Array
 from vaxtwin.ode.equations import PRIMED, PROTECTED, SUSCEPTIBLE, TwinSystem
 from vaxtwin.ode.stages import Stages
 from vaxtwin.scenario.by_age import by_year
 from vaxtwin.scenario.disease import PriorImmunity
+from vaxtwin.scenario.groups import Groups
 from vaxtwin.scenario.rollout import boosted_groups
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.vaccines import Vaccine
@@ -52,6 +56,21 @@ class Compartments:
     def spared(self, states: Array) -> Array | int:
         """Of `cases`."""
         return states[..., -1, :, :] if self.first_spared else 0
+
+
+def groups_of(scenario: Scenario, people: ByGroup | Grouping) -> Grouping:
+    """Bare numbers are the people of the scenario's age bands. Within a band, ages follow the US pyramid."""
+    if isinstance(people, Grouping):
+        return people
+    if scenario.groups != Groups(ages=scenario.groups.ages):
+        raise InputError(
+            "people: numbers alone do not say who is in groups by risk, job or area. "
+            "Give the `groups` of the scenario's agents, or of a fitted twin."
+        )
+    bands, risk = scenario.groups.bands, by_year(scenario.risk_groups.high_risk)
+    labels = tuple(map(str, bands))
+    sizes = np.asarray(in_order(people, labels, "people"), float)
+    return Grouping({"age": labels}, bands, sizes, (in_bands(bands) * US_AGES)[:, None] * [1 - risk, risk])
 
 
 def susceptibility(scenario: Scenario, groups: Grouping) -> Array:

@@ -3,62 +3,40 @@
 import math
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass, replace
-from typing import Literal, Self
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from vaxtwin.core.ages import US_AGES, in_bands
-from vaxtwin.core.diseases import STUDY
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.grouping import Grouping
-from vaxtwin.core.groups import AGE_GROUPS
-from vaxtwin.core.hospital import hospital_days
-from vaxtwin.core.labels import ByGroup, in_order, square_in_order
+from vaxtwin.core.labels import ByGroup, square_in_order
 from vaxtwin.core.model import Array, Job, Outcome, Profile, Reproduction, Schedule
-from vaxtwin.core.next_generation import dominant, spectral_radius
+from vaxtwin.core.next_generation import spectral_radius
 from vaxtwin.core.objectives import Toll, objective_values, objectives_with
 from vaxtwin.core.plans import Plan
 from vaxtwin.formats.deliveries import with_deliveries
 from vaxtwin.ode.equations import MIXING, PRIMED, TwinSystem, integrator_for
+from vaxtwin.ode.parameters import TwinParameters, fitted_system
+from vaxtwin.ode.reproduction import early_growth
 from vaxtwin.ode.stages import stages_of
-from vaxtwin.ode.system import Compartments, initial_state, susceptibility, system_of, with_contact_changes
+from vaxtwin.ode.system import (
+    Compartments,
+    groups_of,
+    initial_state,
+    susceptibility,
+    system_of,
+    with_contact_changes,
+)
+from vaxtwin.ode.tally import Tally
 from vaxtwin.scenario.built import ScenarioModel
-from vaxtwin.scenario.by_age import by_year
 from vaxtwin.scenario.fit import INFECTIONS
-from vaxtwin.scenario.groups import Groups
 from vaxtwin.scenario.rollout import Rollout, space_of
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.scenario.worlds import TYPICAL, WIDEST, central_scenario, plan_within, worlds_of
+from vaxtwin.scenario.worlds import TYPICAL, WIDEST, plan_within, worlds_of
 
-# A day takes as many steps as its fastest rate, so a run past this would seem to hang.
-MAX_RATE = 10_000
 TIMING_REACH, TIMING_STEPS = 4.0, 8  # The first infections are sought by halving, to within 2%.
-
-
-@dataclass(frozen=True, eq=False)
-class TwinParameters:
-    """What a fit sets. Everything else comes from the scenario."""
-
-    contacts: NDArray[np.float64]
-    """[i, j]: contacts a day that one person of group i has with people of group j."""
-    transmission: NDArray[np.float64]
-    """Infections from one contact with an unvaccinated case, by the case's group, before susceptibility."""
-    first_infections: float
-    """Seeds on day 0. Those of later days follow in the scenario's proportions."""
-    pace: float = 1.0
-    """Multiplies the rates at which people pass through the illness."""
-    efficacy: float = 1.0
-    """Multiplies the vaccine's efficacies against infection and against infecting."""
-    by_setting: NDArray[np.float64] | None = None
-    """[setting, class, class]: the share of two classes' contacts in each. Only contact changes need it."""
-
-    def __post_init__(self) -> None:
-        if self.by_setting is not None:
-            object.__setattr__(self, "by_setting", np.asarray(self.by_setting, float))
-        for key, ordered in (("contacts", square_in_order), ("transmission", in_order)):
-            object.__setattr__(self, key, np.asarray(ordered(getattr(self, key), AGE_GROUPS, key), float))
 
 
 class Twin(ScenarioModel):
@@ -82,12 +60,13 @@ class Twin(ScenarioModel):
         ):
             raise InputError(f"parameters: need contacts and transmission for each of {len(groups)} groups")
         self.parameters = parameters
-        self._prices = scenario.costs.prices(scenario.disease, groups)
-        self.objectives = objectives_with(self._prices)
+        prices = scenario.costs.prices(scenario.disease, groups)
+        self.objectives = objectives_with(prices)
         self.susceptibility = susceptibility(scenario, groups)
         self._rollout = Rollout(scenario, groups)
         self._stages = stages_of(scenario.disease, groups)
         self.compartments = Compartments(self._stages, scenario.vaccines)
+        self._tally = Tally(self.compartments, prices, scenario.days)
         self._initial = initial_state(scenario, groups, self.compartments)
         self._unfitted = system_of(scenario, groups, self._stages, self.compartments)
         if scenario.contact_changes and parameters.by_setting is not None:
@@ -111,9 +90,10 @@ class Twin(ScenarioModel):
             raise InputError(f"contacts: needs {count} rows of {count} numbers, none of them negative")
         if not matrix.any():
             raise InputError("contacts: all are zero, so nobody can be infected")
-        seeds = float(central_scenario(scenario).seeding.expected(1)[0])
-        parameters = TwinParameters(matrix, np.full(count, 1 / matrix.sum()), seeds, by_setting=by_setting)
-        twin = cls(scenario, groups, parameters, name)
+        unseeded = TwinParameters(matrix, np.full(count, 1 / matrix.sum()), 0.0, by_setting=by_setting)
+        twin = cls(scenario, groups, unseeded, name)
+        seeds = float(twin._centre.seeding.expected(1)[0])
+        twin = twin.with_parameters(replace(unseeded, first_infections=seeds))
         return twin.with_r0(twin._stated_r0)
 
     @property
@@ -195,31 +175,10 @@ class Twin(ScenarioModel):
         )
 
     def reproduction(self) -> Reproduction:
-        """The twin's own. In equations, the R0 that the early curve shows is the next-generation one."""
-        scenario, system = self._centre, self._system
-        primed = self._initial[PRIMED, 0] / np.maximum(self.people, 1)
-        left = (
-            primed * system.primed_susceptibility
-            + (1 - primed) * system.unprimed_susceptibility[: primed.size]
-        )
-
-        def effective(growth: float = 0) -> float:
-            return spectral_radius(left[:, None] * self._next_generation(growth))
-
-        low, high = 0.0, system.fastest_exit * effective()
-        for _ in range(40):
-            middle = (low + high) / 2
-            low, high = (middle, high) if effective(middle) > 1 else (low, middle)
-        infected, nudge = dominant(self._next_generation()).right, 1e-7
-        now, later = (self._next_generation(growth).sum(axis=0) @ infected for growth in (0, nudge))
-        return Reproduction(
-            stated=None if scenario.doubling_days or scenario.beta is not None else scenario.r0,
-            scale=_scale(scenario),
-            growth=self.r0,
-            effective=effective(),
-            doubling_days=math.log(2) / low if low else None,
-            generation_days=float((now - later) / (nudge * now)) if now else 0.0,
-        )
+        system, primed = self._system, self._initial[PRIMED, 0] / np.maximum(self.people, 1)
+        unprimed = system.unprimed_susceptibility[: primed.size]
+        left = primed * system.primed_susceptibility + (1 - primed) * unprimed
+        return early_growth(self._centre, self._next_generation, left, system.fastest_exit)
 
     @property
     def infectiousness(self) -> Array:
@@ -269,7 +228,7 @@ class Twin(ScenarioModel):
 
     def new_cases(self, states: Array) -> Array:
         """[day, group], for every day of the scenario."""
-        return self._new(self.compartments.ever_ill(states))
+        return self._tally.new_cases(states)
 
     def outcome(self, doses: Schedule, *, daily: bool = False) -> Outcome:
         states = self.states(doses)
@@ -278,107 +237,14 @@ class Twin(ScenarioModel):
         totals["doses"] = toll.doses
         totals["peak"] = totals.pop("peak")  # A twin's tables have it as their last column.
         by_group = {name: values[None] for name, values in toll.counts().items()}
-        return Outcome(totals, by_group, self._daily(states) if daily else {})
+        return Outcome(totals, by_group, self._tally.daily(states) if daily else {})
 
     def values(self, states: Array, doses: Schedule, objectives: Sequence[str]) -> dict[str, Array]:
         """These objectives alone, for fits."""
         return objective_values(self._toll(states, doses, objectives), objectives)
 
     def _toll(self, states: Array, doses: Schedule, objectives: Sequence[str]) -> Toll:
-        """Peaks take a pass over all days, so they are left out unless they are among the objectives."""
-        people, end, beds = self.compartments, states[-1], None
-        if "peak_beds" in objectives and (bed_days := self._prices.bed_days):
-            admitted = np.diff(self._admitted(states, "d"), append=0).clip(0)
-            beds = hospital_days(admitted[None, :, None], bed_days)["beds"][0, :, 0]
-        peak = np.einsum("dcva->d", states[:, people.ill]).max() if "peak" in objectives else np.array(np.nan)
-        given, spared = np.asarray(self._rollout.with_given(doses).doses), people.spared(end)
-        return Toll(people.cases(end), people.ever_infected(end), peak, given, self._prices, spared, beds)
-
-    def _admitted(self, states: Array, axes: Literal["d", "da"]) -> Array:
-        """Cases so far who will be admitted, by day or by day and group."""
-        people, shares = self.compartments, np.asarray(self._prices.admissions)
-        admitted = np.einsum(f"dcva,va->{axes}", states[:, people.ill.start : people.first_silent], shares)
-        if people.first_spared:
-            admitted -= np.einsum(f"dva,va->{axes}", people.spared(states), shares)
-        return admitted
-
-    def _daily(self, states: Array) -> dict[str, Array]:
-        days, people = self.scenario.days, self.compartments
-        prevalence = np.zeros((days, len(self.people)))
-        prevalence[: len(states) - 1] = states[1:, people.ill].sum(axis=(1, 2))
-        infections = self._new(people.ever_infected(states))
-        series = {"cases": self.new_cases(states), "infections": infections, "prevalence": prevalence}
-        series = {name: values[None] for name, values in series.items()}
-        if bed_days := self._prices.bed_days:
-            admitted = self._new(self._admitted(states, "da"))
-            series |= {
-                name: later[:, :days] for name, later in hospital_days(admitted[None], bed_days).items()
-            }
-        return series
-
-    def _new(self, so_far: Array) -> Array:
-        new = np.zeros((self.scenario.days, len(self.people)))
-        # Late in a run, a difference of two large sums can round to just under zero.
-        np.maximum(so_far[1:] - so_far[:-1], 0, out=new[: len(so_far) - 1])
-        return new
+        return self._tally.toll(states, np.asarray(self._rollout.with_given(doses).doses), objectives)
 
     def _fitted(self, parameters: TwinParameters) -> TwinSystem:
-        system, pace, scale = self._unfitted, float(parameters.pace), parameters.efficacy
-        force = (
-            self.susceptibility[:, None] * parameters.contacts * parameters.transmission * (system.people > 0)
-        )
-        fitted = system._replace(
-            mixing=np.ascontiguousarray(force / np.where(system.people > 0, system.people, 1)),
-            strongest_force=float(force.sum(axis=1).max())
-            * self._stages.most_infectious
-            * system.changes.max(),
-            seed_share=min(float(parameters.first_infections / system.people.sum()), 1.0),
-            exit_rate=system.exit_rate * pace,
-            fastest_exit=system.fastest_exit * pace,
-            efficacy=np.minimum(system.efficacy * (scale, scale, 1, 1), 1),
-        )
-        fastest = max(fitted.strongest_force * fitted.season.max(), fitted.fastest_exit)
-        if not fastest <= MAX_RATE:
-            raise InputError(
-                f"The twin would have a rate of {fastest:,.3g} a day, and can follow {MAX_RATE:,} at most. "
-                "Check the death rates, the seasonality and the contacts."
-            )
-        return fitted
-
-
-def groups_of(scenario: Scenario, people: ByGroup | Grouping) -> Grouping:
-    """Bare numbers are the people of the scenario's age bands. Within a band, ages follow the US pyramid."""
-    if isinstance(people, Grouping):
-        return people
-    if scenario.groups != Groups(ages=scenario.groups.ages):
-        raise InputError(
-            "people: numbers alone do not say who is in groups by risk, job or area. "
-            "Give the `groups` of the scenario's agents, or of a fitted twin."
-        )
-    bands, risk = scenario.groups.bands, by_year(scenario.risk_groups.high_risk)
-    labels = tuple(map(str, bands))
-    sizes = np.asarray(in_order(people, labels, "people"), float)
-    return Grouping({"age": labels}, bands, sizes, (in_bands(bands) * US_AGES)[:, None] * [1 - risk, risk])
-
-
-def left_to_the_fit(scenario: Scenario, *, fitted: bool = True) -> list[str]:
-    """What the scenario has and the equations lack, as sentences for the user."""
-    lacking = [measure.NOUN for measure in scenario.measures]
-    lacking += ["seeding in one tract"] if scenario.seeding.in_tract else []
-    lacking += ["where imported cases arrive"] if scenario.seeding.imported else []
-    effect = (
-        "It is fitted to agents that have them, so its rates hold their average effect, not their timing."
-        if fitted
-        else "Uncalibrated, it ignores them."
-    )
-    return [f"The twin has no term for: {', '.join(dict.fromkeys(lacking))}. {effect}"] if lacking else []
-
-
-def _scale(scenario: Scenario) -> str:
-    """What the scenario's R0 means: to the agents that the twin was fitted to, or else to the twin."""
-    method, is_study = scenario.r0_method, scenario.disease.preset == STUDY
-    if scenario.doubling_days or (scenario.ode and not scenario.ode.calibrated) or method == "growth":
-        return "growth"
-    if method == "measured":
-        return "next-generation"
-    return "FluTE's" if is_study or method == "line" else "growth"
+        return fitted_system(self._unfitted, parameters, self.susceptibility, self._stages)

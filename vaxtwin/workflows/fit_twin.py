@@ -19,13 +19,15 @@ from vaxtwin.core.notices import notify
 from vaxtwin.formats.text import PathLike
 from vaxtwin.formats.writing import Json, checksum
 from vaxtwin.optimize.checks import check_objectives, check_replicates
+from vaxtwin.optimize.comparison.tables import group_column
 from vaxtwin.report.twin import TwinView
 from vaxtwin.report.view import Tables
-from vaxtwin.results.folder import Folder, Out, Provenance
+from vaxtwin.results.folder import Folder, Out
+from vaxtwin.results.provenance import Provenance
 from vaxtwin.results.result import Result
 from vaxtwin.runners.choice import Scheduler
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.workflows.models import seeded
+from vaxtwin.workflows.models import prepared
 from vaxtwin.workflows.workflow import Workflow
 
 TWIN_FILE = "twin.json"
@@ -46,7 +48,7 @@ class FittedTwin(Result, TwinFit):
     @property
     def daily(self) -> pd.DataFrame:
         """Mean new cases without vaccine: one row a model, day and group."""
-        column = "age_group" if self.groups.are_ages else "group"
+        column = group_column(self.groups)
         levels = {"model": ["abm", self.name], "day": range(self.scenario.days), column: self.groups.labels}
         index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
         return pd.DataFrame(
@@ -95,7 +97,7 @@ def fit_twin(
         raise InputError("objective: only the vaccine-aware fit has objectives. Choose it, or give none.")
     replicates = check_replicates(replicates) or REPLICATES
     with Workflow(FittedTwin, workers, scheduler, progress, out, overwrite) as flow:
-        agents = AgentModel(seeded(scenario, seed, flow.early_work))
+        agents = AgentModel(prepared(scenario, seed, flow.early_work))
         goals = check_objectives(agents, goals_to_learn(agents) if objectives is None else objectives)
 
         work = flow.begin(agents.scenario, {"fit": fit, "objectives": goals, "replicates": replicates})

@@ -44,7 +44,7 @@ def build_model(
 
 def network_model(graph: "nx.Graph", scenario: Scenario | None = None) -> Model:
     """The network model on a networkx graph. A results folder records a checksum of it, not the graph."""
-    return _built("network", seeded(scenario, None), graph)
+    return _built("network", prepared(scenario, None), graph)
 
 
 class Chosen(NamedTuple):
@@ -77,14 +77,7 @@ def choose_model(
     if (scenario := check_scenario(scenario)).fit and model in SMALLER_MODELS:
         notify(f"The {model} model takes the fitted R0 alone. Its epidemic and its plans start on day 0.")
         scenario = scenario.replace(fit=None)
-    if scenario.fit and not isinstance(model, str):
-        from vaxtwin.calibrate.refit import worlds_hold
-
-        if not worlds_hold(with_deliveries(scenario), work or Work()):
-            raise InputError(
-                "The scenario no longer has the past that this model was made for. Make the model again."
-            )
-    scenario = seeded(scenario, seed, work)
+    scenario = prepared(scenario, seed, work, may_refit=isinstance(model, str))
     if isinstance(model, str):
         built = _built(model, scenario)
         return Chosen(built, built.scenario)
@@ -127,13 +120,20 @@ def reproduction_of(model: Model) -> Json:
     return {"reproduction": found and asdict(found)}
 
 
-def seeded(scenario: Scenario | None, seed: int | None, work: Work | None = None) -> Scenario:
+def prepared(
+    scenario: Scenario | None, seed: int | None, work: Work | None = None, *, may_refit: bool = True
+) -> Scenario:
     """A caller's scenario as it is run: with the seed asked for, its tables read and its worlds checked."""
     scenario = with_deliveries(check_scenario(scenario))
     if scenario.fit:
-        from vaxtwin.calibrate.refit import up_to_date
+        from vaxtwin.calibrate.refit import up_to_date, worlds_hold
 
-        scenario = up_to_date(scenario, work or Work())
+        if may_refit:
+            scenario = up_to_date(scenario, work or Work())
+        elif not worlds_hold(scenario, work or Work()):
+            raise InputError(
+                "The scenario no longer has the past that this model was made for. Make the model again."
+            )
         notify(*scenario.fit.notices if scenario.fit else ())
     return scenario if seed is None else scenario.replace(seed=seed)
 

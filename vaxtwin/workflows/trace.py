@@ -29,7 +29,7 @@ from vaxtwin.results.stored import PEOPLE_FILE
 from vaxtwin.runners.choice import Scheduler
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.workflows.models import chosen_plan, reproduction_of, seeded
+from vaxtwin.workflows.models import chosen_plan, prepared, reproduction_of
 from vaxtwin.workflows.workflow import Workflow
 
 BYTES_A_TRACT_ROW = 100
@@ -57,7 +57,7 @@ def trace(
             f"replicate: should be a whole number from 0 to {MAX_REPLICATES - 1:,}, but is {replicate!r:.80}"
         )
     with Workflow(Outbreak, workers, scheduler, progress, out, overwrite) as flow:
-        model = AgentModel(scenario := seeded(scenario, seed, flow.early_work))
+        model = AgentModel(scenario := prepared(scenario, seed, flow.early_work))
         shares = chosen_plan(model, plan, order)
         if shares is not None:
             notify(*set_aside_by_plans(scenario))

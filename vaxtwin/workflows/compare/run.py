@@ -26,7 +26,7 @@ from vaxtwin.workflows.compare.options import CompareOptions, supplies_past_the_
 from vaxtwin.workflows.compare.result import Comparison, notices_in
 from vaxtwin.workflows.compare.steps import run_comparison
 from vaxtwin.workflows.doubts import doubts
-from vaxtwin.workflows.models import seeded
+from vaxtwin.workflows.models import prepared
 from vaxtwin.workflows.workflow import Workflow
 
 
@@ -65,7 +65,7 @@ def compare(
     )
     require_nomad("A comparison", "find one plan with the method tabu")
     with Workflow(Comparison, workers, scheduler, progress, out, overwrite) as flow:
-        options.require_objectives(scenario := seeded(scenario, seed, flow.early_work))
+        options.require_objectives(scenario := prepared(scenario, seed, flow.early_work))
         agents = AgentModel(scenario)
         options = options.replace(plans=_checked_plans(agents.space, {} if plans is None else plans))
         notify(*set_aside_by_plans(scenario), *supplies_past_the_stock(agents, options))

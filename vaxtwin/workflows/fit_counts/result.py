@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from vaxtwin.calibrate.fit_doubts import FittedValue, estimate
+from vaxtwin.calibrate.estimates import FittedValue, estimate
 from vaxtwin.calibrate.observed import WorldsFit
 from vaxtwin.calibrate.projection import ByAge, by_period, reported, weeks_ahead
 from vaxtwin.core.model import Array

@@ -8,7 +8,7 @@ import pandas as pd
 
 from vaxtwin.core.errors import FieldError, InputError
 from vaxtwin.core.labels import ByGroup
-from vaxtwin.core.model import Model, Progress, no_progress
+from vaxtwin.core.model import Model, Progress, Work, no_progress
 from vaxtwin.formats.counts.cases import Cases
 from vaxtwin.formats.counts.read import as_cases
 from vaxtwin.formats.writing import Json, checksum
@@ -20,7 +20,7 @@ from vaxtwin.results.result import Result
 from vaxtwin.runners.choice import Scheduler
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.table_source import TableLike
-from vaxtwin.workflows.models import Chosen, choose_model, seeded
+from vaxtwin.workflows.models import Chosen, choose_model, prepared
 from vaxtwin.workflows.priorities import sources
 from vaxtwin.workflows.priorities.rankings import rankings_at_stages
 from vaxtwin.workflows.simulate import simulate
@@ -94,7 +94,7 @@ def priorities(
 
     with Workflow(Priorities, workers, scheduler, progress, out, overwrite) as flow:
         if observed is not None:
-            scenario = seeded(scenario, seed)
+            scenario = prepared(scenario, seed, flow.early_work)
             cases = as_cases(observed)
             sizes = sources.people_of(cases, people)
             files = [cases.source, (table := sources.table_of(people)) and table.path]
@@ -104,7 +104,8 @@ def priorities(
             flow.begin(scenario, {"window": window, **sources.fingerprint(cases, sizes)}, inputs=inputs)
             ranked = sources.from_counts(scenario, cases, sizes, window)
         else:
-            chosen = choose_model(model, scenario, seed) if model else _default_model(scenario, seed)
+            asked = scenario, seed, flow.early_work
+            chosen = choose_model(model, *asked) if model else _default_model(*asked)
             shares = None if plan is None else chosen.model.space.check(plan).tolist()
             count = check_replicates(replicates)
             flow.begin(
@@ -116,11 +117,11 @@ def priorities(
         return flow.finish(ranked.source, ranked.basis, **ranked.tables)
 
 
-def _default_model(scenario: Scenario | None, seed: int | None) -> Chosen:
+def _default_model(scenario: Scenario | None, seed: int | None, work: Work) -> Chosen:
     """`sir`, or the agents for a scenario with keys that only they have, as a FluTE configuration does."""
     try:
-        return choose_model("sir", scenario, seed)
+        return choose_model("sir", scenario, seed, work)
     except FieldError as error:
         if error.path[:1] == ("sir",):
             raise
-        return choose_model("abm", scenario, seed)
+        return choose_model("abm", scenario, seed, work)

@@ -19,7 +19,7 @@ from vaxtwin.results.provenance import Provenance, versions
 from vaxtwin.results.stored import read_run, run_if_any
 from vaxtwin.runners.checkpoint import checkpointed, digest
 from vaxtwin.scenario.scenario import Scenario
-from vaxtwin.workflows.models import seeded
+from vaxtwin.workflows.models import prepared
 from vaxtwin.workflows.sweep.tasks.base import task_named
 
 CELLS, CHECKPOINTS = "cells", "checkpoints"
@@ -86,7 +86,7 @@ def run_cell(asked: Json, runner: Runner, progress: Progress) -> str | None:
         ):
             task = task_named(cell.task)(**cell.options)
             work = Work(cell.scenario.seed, cell.options.get("effort", 1), logged, progress)
-            tables = task.run(seeded(cell.scenario, None, work), work)
+            tables = task.run(prepared(cell.scenario, None, work), work)
             if cell.name != name:
                 log.unlink()
                 raise InputError("An input file changed while the study ran.")
