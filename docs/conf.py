@@ -16,8 +16,8 @@ from typer.cli import get_docs_for_click
 import vaxtwin as vt
 from vaxtwin.cli import build_app
 from vaxtwin.core.diseases import PRESETS
-from vaxtwin.formats.scenario_file import toml_pair
 from vaxtwin.formats.template import describe, sections, table_options
+from vaxtwin.formats.toml_layout import toml_pair
 from vaxtwin.scenario.preset import read_preset
 
 project = "vaxtwin"

@@ -9,7 +9,7 @@ import vaxtwin as vt
 from vaxtwin.cli import main
 from vaxtwin.formats.template import WRITTEN_IN_LINE, scenario_template
 from vaxtwin.formats.toml import key_lines
-from vaxtwin.scenario import wording
+from vaxtwin.scenario import field_types
 
 TEMPLATE = vt.Scenario(r0=1.6, coverage=0.3)
 
@@ -26,7 +26,7 @@ def load(tmp_path):
 def tables(kind=vt.Scenario):
     yield kind
     for field in kind.model_fields.values():
-        for inner in set(wording.table_types(field)) - set(WRITTEN_IN_LINE):
+        for inner in set(field_types.table_types(field)) - set(WRITTEN_IN_LINE):
             yield from tables(inner)
 
 
@@ -112,7 +112,7 @@ def test_paths_move_with_the_file(tmp_path):
 def test_no_key_needs_a_null_which_toml_lacks():
     for kind in tables():
         for key, field in kind.model_fields.items():
-            assert type(None) not in wording.parts(field, 0) or field.default is None, (kind, key)
+            assert type(None) not in field_types.parts(field, 0) or field.default is None, (kind, key)
 
 
 STARTER = vt.Scenario(r0=1.6, coverage=0.3)  # The template gives these two, so no model fills them in.

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import example, given, strategies as st
 
 from vaxtwin import InputError
-from vaxtwin.formats.writing import read_csv, write_csv, write_json, write_whole
+from vaxtwin.formats.own_csv import read_csv, write_csv
+from vaxtwin.formats.writing import write_json, write_whole
 
 
 @given(

@@ -125,6 +125,12 @@ def test_what_cannot_be_uncertain(uncertain, message):
         totals(VILLAGE.replace(uncertain=uncertain))
 
 
+@pytest.mark.parametrize("key", ["vaccines.0.deliveries", "vaccines.0.deliveries.10"])
+def test_deliveries_are_uncertain_only_by_a_factor_on_all(key):
+    with pytest.raises(vt.InputError, match="deliveries vary only all together"):
+        VILLAGE.replace(vaccines=[{"deliveries": {10: 100, 20: 100}}], uncertain={key: [50, 200]})
+
+
 def test_a_file_takes_dotted_keys_with_or_without_quotes(tmp_path):
     path = tmp_path / "s.toml"
     path.write_text(
@@ -161,6 +167,6 @@ def test_a_sweep_runs_over_worlds_but_does_not_vary_what_is_uncertain(tmp_path):
 
 
 def test_the_supply_is_the_vaccines_alone_and_any_part_of_it():
-    supplies = ["coverage", "vaccines.1.stock", "vaccines.0.production.3", "vaccines.0.deliveries.2027-01-04"]
+    supplies = ["coverage", "vaccines.1.stock", "vaccines.0.production.3", "vaccines.0.deliveries"]
     others = ["antivirals.stock", "daily_doses", EFFICACY]
     assert list(filter(is_supply, supplies + others)) == supplies

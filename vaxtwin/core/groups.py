@@ -1,4 +1,4 @@
-"""The groups of people that plans and results tell apart."""
+"""Age bands, and the five classes by which people mix. They are also the default groups."""
 
 import math
 from itertools import pairwise

@@ -78,7 +78,7 @@ def _read(source: str | TableSource, *, by_group: bool) -> ByLabel:
     if when is None or doses is None:
         needed = "date (or day), group and doses" if by_group else "date (or day) and doses"
         raise table.error(None, f"needs the columns {needed}. Name them with `columns`.")
-    table = table.without_sum_rows([doses]) if _is_total(table, when) else table
+    table = table.without_sum_rows([doses]) if _may_have_total(table, when) else table
     if RUNNING.search(plainly(table.header[doses])) or words(table.header[doses]) & {"cum", "running"}:
         each = "day" if by_group else "delivery"
         raise table.error(None, f"holds running totals. Give the doses of each {each}.", doses)
@@ -89,10 +89,8 @@ def _read(source: str | TableSource, *, by_group: bool) -> ByLabel:
     product = table.find_word("vaccine", "product")
     if product is not None and product not in (doses, when) and len(set(table.text(product))) > 1:
         raise table.error(None, "names several vaccines. Give each its own rows with `where`.", product)
-    counts, labels = (
-        table.counts(doses).tolist(),
-        [EVERYONE] * len(keys) if group is None else table.text(group),
-    )
+    counts = table.counts(doses).tolist()
+    labels = [EVERYONE] * len(keys) if group is None else table.text(group)
     shown = table.shown([place for place in (when, group, doses) if place is not None])
     what = (
         f"{sum(counts):,} first doses given"
@@ -110,6 +108,6 @@ def _read(source: str | TableSource, *, by_group: bool) -> ByLabel:
     return {label: dict(own) for label, own in found.items()}
 
 
-def _is_total(table: InputTable, when: int) -> bool:
+def _may_have_total(table: InputTable, when: int) -> bool:
     """A delivery may well be the sum of the others, so only a row without a day can be a total."""
     return not all(any(letter.isdigit() for letter in cell) for cell in table.columns[when])

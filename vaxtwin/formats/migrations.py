@@ -3,17 +3,19 @@
 import os
 
 from vaxtwin.core.notices import notify
-from vaxtwin.scenario.places import AS_IN_FORMAT_1, Places
+from vaxtwin.scenario.places import Places
 from vaxtwin.scenario.population import BUILT_IN, TRACTS_SUFFIX
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.spreading import had_auto_scale, spreads_like_flute
+
+PLACES_OF_FORMAT_1 = {"school_size": "by-community", "ages_by_area": False}
 
 
 def migrated(scenario: Scenario, version: int, *, quietly: bool = False) -> Scenario:
     if version > 1:
         return scenario
     if not _has_us_households(scenario.population) and scenario.places == Places():
-        scenario = scenario.replace(places=AS_IN_FORMAT_1)
+        scenario = scenario.replace(places=PLACES_OF_FORMAT_1)
     return _on_its_scale(scenario, quietly=quietly)
 
 

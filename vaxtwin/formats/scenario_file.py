@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-import tomli_w
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
@@ -17,14 +16,13 @@ from vaxtwin.formats.flute.config import read_flute_config
 from vaxtwin.formats.migrations import migrated
 from vaxtwin.formats.text import PathLike, read_text
 from vaxtwin.formats.toml import parse_toml, pointing_into
+from vaxtwin.formats.toml_layout import table_lines
 from vaxtwin.formats.versions import FORMATS, require_readable
 from vaxtwin.formats.writing import Json, write_whole
-from vaxtwin.scenario import wording
+from vaxtwin.scenario import field_types, wording
 from vaxtwin.scenario.population import BUILT_IN, COUNTRY
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import NAMES_A_FILE
-
-LINE_WIDTH = 100
 
 
 def load_scenario(path: PathLike) -> Scenario:
@@ -93,64 +91,19 @@ def scenario_text(scenario: Scenario, folder: Path, comment: str = "") -> str:
     given = scenario.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     fields = {"format": FORMATS["scenario"]} | _with_paths(given, [Scenario], to_folder)
     heading = "".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())
-    return heading + "\n".join(_table_lines(fields, "")) + "\n"
-
-
-def toml_pair(key: str, value: object) -> str:
-    """`key = value`, with a list on as few lines as it needs."""
-    if isinstance(value, dict):
-        return f"{_toml_key(key)} = {_inline(value)}"
-    if not isinstance(value, list | tuple):
-        return tomli_w.dumps({key: value}).strip()
-    start = f"{_toml_key(key)} = ["
-    items = [_inline(item) for item in value]
-    if len(whole := f"{start}{', '.join(items)}]") <= LINE_WIDTH:
-        return whole
-    lines: list[str] = []
-    for item in items:
-        if not lines or item.startswith("[") or len(lines[-1]) + len(item) > LINE_WIDTH - 2:
-            lines.append("   ")
-        lines[-1] += f" {item},"
-    return "\n".join([start, *lines, "]"])
-
-
-def _toml_key(key: str) -> str:
-    return tomli_w.dumps({key: 0}).strip().removesuffix(" = 0")
-
-
-def _inline(value: object) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{_toml_key(key)} = {_inline(item)}' for key, item in value.items())} }}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_inline, value))}]"
-    return tomli_w.dumps({"x": value}).removeprefix("x = ").strip()
-
-
-def _table_lines(fields: Json, prefix: str) -> list[str]:
-    """Laid out here, since `tomli_w` gives each number of a list a line of its own."""
-    pairs, tables = [], []
-    for key, value in fields.items():
-        if isinstance(value, dict):
-            path = prefix + _toml_key(key)
-            tables += ["", f"[{path}]", *_table_lines(value, f"{path}.")]
-        elif isinstance(value, list) and value and isinstance(value[0], dict):
-            for item in value:
-                tables += ["", f"[[{prefix}{key}]]", *_table_lines(item, f"{prefix}{key}.")]
-        else:
-            pairs.append(toml_pair(key, value))
-    return pairs + tables
+    return heading + "\n".join(table_lines(fields)) + "\n"
 
 
 def _with_paths(fields: Json, kinds: list[type[BaseModel]], change: Callable[[str], str]) -> Json:
     """A table of fields, not yet checked, with `change` applied to each that names a file."""
 
     def changed(value: object, field: FieldInfo) -> object:
-        if isinstance(value, list) and wording.table_types(field):
+        if isinstance(value, list) and field_types.table_types(field):
             return [changed(item, field) for item in value]
-        if isinstance(value, dict) and (inner := wording.table_types(field)):
+        if isinstance(value, dict) and (inner := field_types.table_types(field)):
             return _with_paths(value, inner, change)
-        if isinstance(value, str) and value and NAMES_A_FILE in wording.parts(field):
-            return value if value in wording.choices(field) or _is_built_in(value) else change(value)
+        if isinstance(value, str) and value and NAMES_A_FILE in field_types.parts(field):
+            return value if value in field_types.choices(field) or _is_built_in(value) else change(value)
         return value
 
     known = {key: field for kind in kinds for key, field in kind.model_fields.items()}

@@ -11,10 +11,10 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from vaxtwin.core.groups import AGE_GROUPS
-from vaxtwin.formats.scenario_file import LINE_WIDTH, toml_pair
+from vaxtwin.formats.toml_layout import LINE_WIDTH, toml_pair
 from vaxtwin.formats.versions import FORMATS
 from vaxtwin.formats.writing import Json
-from vaxtwin.scenario import wording
+from vaxtwin.scenario import field_types, wording
 from vaxtwin.scenario.distribution import Distribution
 from vaxtwin.scenario.fit import Fit
 from vaxtwin.scenario.groups import Occupation
@@ -42,10 +42,8 @@ def scenario_template(given: Mapping[str, object] | None = None) -> str:
     given = dict(given or {})
     disease = cast(Json, given.pop("disease", {}))
     usual = Scenario().replace(disease=disease)
-    sources, defaults = (
-        read_preset(usual.disease.preset).sources,
-        usual.model_dump(mode="json", exclude_none=True),
-    )
+    sources = read_preset(usual.disease.preset).sources
+    defaults = usual.model_dump(mode="json", exclude_none=True)
     (vaccine,) = cast(list[Json], given.pop("vaccines", [{}]))
     chosen = {
         "vaccines": vaccine,
@@ -88,14 +86,14 @@ def field_notes(kind: type[BaseModel]) -> dict[str, str]:
 def describe(field: FieldInfo) -> str:
     """What a key takes, down to the values in its lists."""
     depth = 0
-    while tuple in wording.parts(field, depth):
+    while tuple in field_types.parts(field, depth):
         depth += 1
     takes = wording.accepted(field, brief=True)
-    if TableSource in wording.table_types(field):
+    if TableSource in field_types.table_types(field):
         takes = takes.replace("a table", "a table with reading options")
-    if Period in wording.table_types(field):
+    if Period in field_types.table_types(field):
         return "days, as { mean = 3, sd = 1.5 }, or a mean alone, with an sd of half of it"
-    if dict in wording.parts(field, 0) and float in wording.parts(field, 0):
+    if dict in field_types.parts(field, 0) and float in field_types.parts(field, 0):
         return f"by age, {wording.accepted(field, 1, brief=True)}"
     if not depth:
         return takes
@@ -119,14 +117,16 @@ def sections(
     notes, keys = field_notes(kind), []
     within: list[ScenarioSection] = []
     for key, field in kind.model_fields.items():
-        inner = next((table for table in wording.table_types(field) if table not in WRITTEN_IN_LINE), None)
-        is_key = inner is None or str in wording.parts(field, 0)
+        inner = next(
+            (table for table in field_types.table_types(field) if table not in WRITTEN_IN_LINE), None
+        )
+        is_key = inner is None or str in field_types.parts(field, 0)
         if is_key:
             keys.append((key, field, notes.get(key, "")))
         if inner is not None:
             path = f"{name}.{key}".lstrip(".")
             more = f"It takes the place of the key `{key}`." if is_key else notes.get(key, "")
-            is_listed = bool(wording.table_types(field, 1))
+            is_listed = bool(field_types.table_types(field, 1))
             within += sections(inner, path, f"[[{path}]]" if is_listed else f"[{path}]", more)
     about = " ".join([*(inspect.getdoc(kind) or "").partition("\n\n")[0].split(), *note.split()])
     yield ScenarioSection(heading, about, keys)

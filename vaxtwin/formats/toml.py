@@ -1,4 +1,4 @@
-"""TOML files, with errors that name the line."""
+"""Reading TOML files, with errors that name the line."""
 
 import re
 import tomllib

@@ -4,6 +4,7 @@ from vaxtwin.populations.census import Census
 from vaxtwin.scenario.nation import country_of
 from vaxtwin.scenario.population import region_of
 from vaxtwin.scenario.scenario import Scenario
+from vaxtwin.scenario.travel import Travel
 from vaxtwin.scenario.value import Value
 
 YOURS, COUNTRYS, DEFAULT = "yours", "the country's", "our default, from the US"
@@ -29,7 +30,7 @@ def origins(scenario: Scenario, census: Census) -> dict[str, str]:
     else:
         rows["contact rates"] = DEFAULT if scenario.contact_rates == usual.contact_rates else YOURS
     if travel := scenario.travel:
-        rows["trips"] = DEFAULT if travel.trips == type(travel)().trips else YOURS
+        rows["trips"] = DEFAULT if travel.trips == Travel().trips else YOURS
     rows["years of life lost"] = origin(
         "years_lost", scenario.costs, usual.costs, COUNTRYS if country else DEFAULT
     )

@@ -25,9 +25,8 @@ def shares_by_school_age(places: Places, pyramid: Array) -> tuple[float, float]:
     start, stop = map(int, AGE_BANDS[SCHOOL_AGE])
     first, last = places.school_ages
     everyone = pyramid[start:stop].sum()
-    return pyramid[start:first].sum() / everyone, pyramid[
-        first : last + 1
-    ].sum() / everyone * places.enrolment
+    too_young, of_school_age = pyramid[start:first].sum(), pyramid[first : last + 1].sum()
+    return too_young / everyone, of_school_age / everyone * places.enrolment
 
 
 def role_limits(places: Places, pyramid: Array) -> Array:
@@ -44,11 +43,8 @@ def are_by_community(census: Census, places: Places) -> bool:
 def usual_sizes(places: Places) -> Array:
     """Pupils by role, where communities have 2,000 people."""
     people, sizes = COMMUNITY_SIZE * us_households().age_shares, np.ones(PLAYGROUP)
-    sizes[HIGH_SCHOOL], sizes[MIDDLE_SCHOOL], sizes[ELEMENTARY_SCHOOL:DAYCARE] = (
-        IN_HIGH,
-        IN_MIDDLE,
-        IN_ELEMENTARY / 2,
-    )
+    sizes[HIGH_SCHOOL], sizes[MIDDLE_SCHOOL] = IN_HIGH, IN_MIDDLE
+    sizes[ELEMENTARY_SCHOOL:DAYCARE] = IN_ELEMENTARY / 2
     schools = sizes[HIGH_SCHOOL:DAYCARE]
     schools *= (
         places.school_size / schools.mean() if isinstance(places.school_size, int) else people[SCHOOL_AGE]

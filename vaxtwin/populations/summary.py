@@ -51,7 +51,7 @@ def groups_table(census: Census, population: Population) -> pd.DataFrame:
     place_sizes = np.diff(people.place_start)
     kind = KIND_OF_ROLE[population.roles[people.members.take(people.place_start[:-1], mode="clip")]]
     sizes = {
-        "community": np.diff(people.home_start[::NEIGHBORHOODS]),
+        "community": population.community_residents,
         "household": people.records["household_size"][people.records["household_offset"] == 0],
         **{name: place_sizes[kind == number] for number, name in enumerate(PLACE_KINDS) if number},
     }
@@ -97,20 +97,16 @@ def by_group_table(population: Population) -> pd.DataFrame:
 
 def areas_table(census: Census, population: Population) -> pd.DataFrame:
     people = population.people
-    starts, tract = (
-        NEIGHBORHOODS * people.tract_start,
-        _tracts(population, people.records["home_neighborhood"]),
-    )
+    tract = _tracts(population, people.records["home_neighborhood"])
+    coordinates = {"latitude": census.latitude, "longitude": census.longitude}
     by_age = np.bincount(tract * AGES + population.ages, minlength=census.tracts.size * AGES)
     return pd.DataFrame(census.tracts).assign(
         area=list(census.area_names),
         asked=census.residents,
-        built=np.diff(people.home_start[starts]),
-        by_day=np.diff(people.day_start[starts]),
+        built=population.tract_residents,
+        by_day=np.diff(people.day_start[NEIGHBORHOODS * people.tract_start]),
         **dict(zip(AGE_GROUPS, by_age.reshape(-1, AGES).T, strict=True)),
-        **{}
-        if population.coordinates is None
-        else {"latitude": census.latitude, "longitude": census.longitude},
+        **({} if population.coordinates is None else coordinates),
     )
 
 

@@ -62,8 +62,6 @@ def trip_chances(population: Population, travel: Travel) -> Array:
 
 def shares_away(population: Population, travel: Travel) -> Array:
     """Of each class, by day and by night. A trip has one night fewer than days."""
-    chances, nights = (
-        trip_chances(population, travel),
-        np.average(range(len(travel.nights)), weights=travel.nights),
-    )
+    chances = trip_chances(population, travel)
+    nights = np.average(range(len(travel.nights)), weights=travel.nights)
     return np.outer((nights + 1, nights), chances / (1 + chances * (nights + 1)))

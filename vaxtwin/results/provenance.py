@@ -18,7 +18,7 @@ from vaxtwin.formats.versions import FORMATS
 from vaxtwin.formats.writing import Json, checksum
 from vaxtwin.populations.source import find_source
 from vaxtwin.results.geography import KEYS, geography
-from vaxtwin.scenario import wording
+from vaxtwin.scenario import field_types
 from vaxtwin.scenario.population import BUILT_IN
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import NAMES_A_FILE, Value
@@ -111,7 +111,7 @@ def _paths(value: object) -> Iterator[str]:
         yield value
     elif isinstance(value, Value):
         for key, kind in type(value).model_fields.items():
-            if NAMES_A_FILE in wording.parts(kind) or wording.table_types(kind):
+            if NAMES_A_FILE in field_types.parts(kind) or field_types.table_types(kind):
                 yield from _paths(getattr(value, key))
     elif isinstance(value, tuple):
         for item in value:

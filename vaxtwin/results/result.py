@@ -7,8 +7,9 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
+from vaxtwin.formats.own_csv import write_csv
 from vaxtwin.formats.text import PathLike
-from vaxtwin.formats.writing import Json, write_csv
+from vaxtwin.formats.writing import Json
 from vaxtwin.report.blocks import Bullets, as_text
 from vaxtwin.report.view import Tables, View
 from vaxtwin.results.folder import Folder, claim_folder

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vaxtwin.core.errors import FieldError, InputError
+from vaxtwin.formats.own_csv import read_csv
 from vaxtwin.formats.text import read_text
 from vaxtwin.formats.versions import require_readable
-from vaxtwin.formats.writing import Json, read_csv
+from vaxtwin.formats.writing import Json
 
 if TYPE_CHECKING:
     import pandas as pd

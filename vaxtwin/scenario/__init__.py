@@ -1,1 +1,1 @@
-"""Frozen, validated values, and the protocol through which planners see models."""
+"""What a user can set: frozen, checked values, and a plan's roll-out under them."""

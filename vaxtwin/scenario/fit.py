@@ -76,7 +76,7 @@ class Fit(Value):
     worlds: Annotated[
         dict[str, Annotated[tuple[Amount, ...], Field(max_length=10_000)]], AfterValidator(Labelled)
     ] = Field(default=Labelled())
-    """By column, from the fewest infections so far to the most. None if the model cannot make the counts."""
+    """By column, from the fewest infections so far to the most. Empty if the model cannot make the counts."""
 
     @model_validator(mode="after")
     def _has_whole_worlds(self) -> Self:

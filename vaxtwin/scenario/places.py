@@ -39,6 +39,3 @@ class Places(Value):
             self.school_size in (None, "by-community")
             and self.replace(school_size=None, ages_by_area=True) == Places()
         )
-
-
-AS_IN_FORMAT_1: dict[str, object] = {"school_size": "by-community", "ages_by_area": False}

@@ -83,26 +83,25 @@ def boosted_groups(vaccine: Vaccine, groups: Grouping) -> NDArray[np.bool_]:
 
 def set_aside_by_plans(scenario: Scenario) -> list[str]:
     """What a user should know of a plan's vaccines, and of the scenario's vaccination that does not apply."""
-    by_school = any(set(vaccine.boosted_groups) - set(AGE_GROUPS) for vaccine in scenario.vaccines)
-    unused = sum(
-        sum(v.production[: max(scenario.today - IN_TRANSIT, 0)]) for v in scenario.vaccines if not v.given
-    )
-    notes = {
-        "The delay is past the run's last day, so a plan gives no doses.": (
-            scenario.plan_day != "pre" and scenario.plan_day >= scenario.days
-        ),
-        f"The counts run to {scenario.when(scenario.today - 1)}, and a plan changes what happened before "
-        "then. To plan "
-        "from today, leave out `delay` and any vaccination, and list the doses so far with `doses_given`.": (
-            scenario.counted_from < scenario.today
-        ),
-        "A plan takes the place of the scenario's own vaccination.": scenario.vaccination is not None,
-        f"The {unused:,.0f} doses delivered before {scenario.when(scenario.today - IN_TRANSIT)} are taken "
-        "to be still in stock. If they were "
-        "used, list them with `doses_given`.": unused > 0,
-        "A plan gives second doses by age, not by school.": by_school,
-    }
-    return [note for note, applies in notes.items() if applies] + vaccine_caveats(scenario, scenario.vaccines)
+    notes, stocked_by = [], scenario.today - IN_TRANSIT
+    if scenario.plan_day != "pre" and scenario.plan_day >= scenario.days:
+        notes.append("The delay is past the run's last day, so a plan gives no doses.")
+    if scenario.counted_from < scenario.today:
+        notes.append(
+            f"The counts run to {scenario.when(scenario.today - 1)}, and a plan changes what happened before "
+            "then. To plan from today, leave out `delay` and any vaccination, and list the doses so far with "
+            "`doses_given`."
+        )
+    if scenario.vaccination is not None:
+        notes.append("A plan takes the place of the scenario's own vaccination.")
+    if unused := sum(sum(v.production[: max(stocked_by, 0)]) for v in scenario.vaccines if not v.given):
+        notes.append(
+            f"The {unused:,.0f} doses delivered before {scenario.when(stocked_by)} are taken to be still in "
+            "stock. If they were used, list them with `doses_given`."
+        )
+    if any(set(vaccine.boosted_groups) - set(AGE_GROUPS) for vaccine in scenario.vaccines):
+        notes.append("A plan gives second doses by age, not by school.")
+    return notes + vaccine_caveats(scenario, scenario.vaccines)
 
 
 class Rollout:

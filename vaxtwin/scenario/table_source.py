@@ -81,9 +81,8 @@ def _is_matrix(frame: "pd.DataFrame") -> bool:
 
 
 def _rows(frame: "pd.DataFrame") -> tuple[tuple[str | int | float, ...], ...]:
-    if (
-        any(frame.index.names) or frame.index.dtype.kind != "i" or _is_matrix(frame)
-    ):  # labels, not row numbers
+    has_labels = any(frame.index.names) or frame.index.dtype.kind != "i" or _is_matrix(frame)
+    if has_labels:
         frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
 

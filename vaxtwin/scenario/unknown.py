@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 from vaxtwin.core.errors import FieldError, suggest, under
 from vaxtwin.core.groups import AGE_GROUPS, AGES
 from vaxtwin.core.model import Array
-from vaxtwin.scenario import wording
+from vaxtwin.scenario import field_types
 from vaxtwin.scenario.calendar import day_of
 from vaxtwin.scenario.distribution import Distribution
 from vaxtwin.scenario.period import Period
@@ -22,20 +22,10 @@ REPORTING_SHARE = "reporting_share"
 # All worlds have the same people, in the same groups, for the same days.
 THE_SAME_IN_ALL = (
     *("population", "population_seed", "places", "groups", "risk_groups", "seed", "days", "start_date"),
-    *(
-        "ode",
-        "siv",
-        "districts",
-        "sir",
-        "network",
-        "uncertain",
-        "fit",
-        "high_risk_share",
-        "given",
-        "tract",
-        "state",
-    ),
+    *("ode", "siv", "districts", "sir", "network", "uncertain", "fit"),
+    *("high_risk_share", "given", "tract", "state"),  # within tables
 )
+AS_A_FACTOR = "{ range = [0.5, 2], times = true }"
 JUST_INSIDE = 1e-9
 
 Whole = TypeVar("Whole", bound=Value)
@@ -62,7 +52,7 @@ class Unknown:
 
     @property
     def is_day(self) -> bool:
-        return date in wording.parts(self.field)
+        return date in field_types.parts(self.field)
 
     def quantiles(self, chances: Array, start: date | None) -> Array:
         """Cut off at the key's own limits."""
@@ -110,11 +100,13 @@ class Unknown:
         return round(number) if _is_whole(self.field) else number
 
     def _check(self, value: object) -> None:
-        kinds, prior = wording.parts(self.field), self.prior
+        kinds, prior = field_types.parts(self.field), self.prior
         if not any(kind in kinds for kind in (int, float, Period)):
             raise FieldError((), "is not a number, and only numbers can be uncertain")
         if any(isinstance(end, date) for end in prior.ends) and (prior.times or not self.is_day):
             raise FieldError((), "has dates, but is not a day")
+        if "deliveries" in self.key.split(".") and not (prior.times and self.key.endswith(".deliveries")):
+            raise FieldError((), f"deliveries vary only all together. Give them a factor: {AS_A_FACTOR}.")
         if prior.times:
             if (value is None and not self.key.endswith(".deliveries")) or self.is_day:
                 raise FieldError((), "is a factor, but the scenario has no amount here to multiply")
@@ -122,11 +114,9 @@ class Unknown:
         else:
             low, high = _limits(self.field)
             several = len(set(_items(value).values())) > 1 if isinstance(value, Mapping | tuple) else False
-            if several or self.key.endswith((".deliveries", ".production")):
-                example = "{ range = [0.5, 2], times = true }"
-                raise FieldError(
-                    (), f"stands for several numbers. Name one of them, or give a factor: {example}."
-                )
+            if several or self.key.endswith(".production"):
+                remedy = f"Name one of them, or give a factor: {AS_A_FACTOR}."
+                raise FieldError((), f"stands for several numbers. {remedy}")
         for end in (end for end in prior.ends if not isinstance(end, date) and not low <= end <= high):
             limits = f"at least {low:,.6g}" if end < low else f"at most {high:,.6g}"
             raise FieldError((), f"reaches {end:g}, but the value is {limits}")
@@ -145,7 +135,7 @@ def _place(value: object, keys: list[str]) -> tuple[FieldInfo, object]:
             if key not in fields:
                 raise FieldError((), f"the scenario has no key {key!r:.60} here. {suggest(key, fields)}")
             field, value = fields[key], getattr(value, key)
-        elif isinstance(value, Mapping | tuple) or tuple in wording.parts(field):
+        elif isinstance(value, Mapping | tuple) or tuple in field_types.parts(field):
             value = (items := _items(value))[_item(items, key)]
         else:
             raise FieldError((), f"{'.'.join(keys[:depth])} is one value, and has no {key!r:.60}")
@@ -168,11 +158,10 @@ def _item(items: Mapping[str, object], key: str) -> str:
 
 
 def _is_whole(field: FieldInfo) -> bool:
-    return int in wording.parts(field) and float not in wording.parts(field)
+    return int in field_types.parts(field) and float not in field_types.parts(field)
 
 
 def _limits(field: FieldInfo) -> tuple[float, float]:
-    found = wording.parts(field)
-    ge, gt, le, lt = ([getattr(p, key) for p in found if hasattr(p, key)] for key in ("ge", "gt", "le", "lt"))
+    ge, gt, le, lt = field_types.bounds(field)
     lows, highs = [*ge, *(end + JUST_INSIDE for end in gt)], [*le, *(end - JUST_INSIDE for end in lt)]
     return max(lows, default=0), min(highs, default=np.inf)

@@ -6,14 +6,12 @@ from collections.abc import Callable, Mapping, Sized
 from typing import TYPE_CHECKING, Annotated, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WrapValidator
-from pydantic.fields import FieldInfo
-from pydantic_core import ErrorDetails
 
-from vaxtwin.core.errors import FieldError, UnknownKeyError, suggest, under
+from vaxtwin.core.errors import UnknownKeyError, suggest, under
 from vaxtwin.core.groups import AGE_GROUPS, AGES
 from vaxtwin.core.labels import in_order
 from vaxtwin.core.limits import MAX_DAYS, MAX_EFFORT, MAX_R0, MAX_REPLICATES
-from vaxtwin.scenario import wording
+from vaxtwin.scenario.wording import FlagError, first_problem
 
 Item = TypeVar("Item")
 
@@ -25,13 +23,9 @@ def _one_for_each_age(given: object, check: Callable[[object], Sized]) -> Sized:
     return values
 
 
-class _FlagError(ValueError):
-    """True or false, which pydantic would take for 1 or 0, stands where a number should."""
-
-
 def _as_number(value: object) -> object:
     if isinstance(value, bool):
-        raise _FlagError
+        raise FlagError
     if isinstance(value, str) and (percent := re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*%\s*", value)):
         return float(percent[1].replace(",", ".") + "e-2")
     return value
@@ -56,7 +50,6 @@ Seed = Annotated[int, Field(ge=0, lt=2**63), Number]
 R0 = Annotated[float, Field(gt=0, le=MAX_R0), Number]
 Effort = Annotated[float, Field(gt=0, le=MAX_EFFORT), Number]
 Replicates = Annotated[int, Field(ge=1, le=MAX_REPLICATES), Number]
-SharesByAge = Annotated[tuple[Share, ...], ByAge]
 AmountsByAge = Annotated[tuple[Amount, ...], ByAge]
 
 
@@ -83,7 +76,7 @@ class Value(BaseModel):
             try:
                 super().__init__(**fields | defaults | given)
             except ValidationError as error:
-                raise _first_problem(error, type(self).model_fields, fields) from None
+                raise first_problem(error, type(self).model_fields, fields) from None
             self.__pydantic_fields_set__ -= defaults.keys() - given.keys()
 
     @classmethod
@@ -161,47 +154,3 @@ class OpenValue(Value):
         if key in self.FILLABLE:
             return key in self.model_fields_set and getattr(self, key) is not None
         return super()._says_something(key)
-
-
-def _misfit(problem: ErrorDetails) -> tuple[bool, int, int]:
-    """Of a union's complaints, the useful one comes from the branch that fitted best."""
-    cause, is_of_type = problem.get("ctx", {}).get("error"), problem["type"].endswith("_type")
-    unknown = cause.unknown if isinstance(cause, UnknownKeyError) else 0
-    return is_of_type, unknown, -sum(isinstance(part, int) for part in problem["loc"]) * is_of_type
-
-
-def _first_problem(
-    error: ValidationError, fields: dict[str, FieldInfo], values: Mapping[str, object]
-) -> FieldError:
-    problems = error.errors()
-    problem = min((p for p in problems if p["loc"][:1] == problems[0]["loc"][:1]), key=_misfit)
-    name, *rest = problem["loc"] or ("",)
-    places = [part for part in rest if isinstance(part, int)]
-    table = values.get(str(name))
-    labels = [part for part in rest if isinstance(part, str) and isinstance(table, Mapping) and part in table]
-    path = (name, *labels[:1], *places) if name else ()
-    context = problem.get("ctx", {})
-    if isinstance(cause := context.get("error"), FieldError):
-        return FieldError((*path, *cause.path), cause.problem)
-    if cause is not None and not isinstance(cause, _FlagError):
-        return FieldError(path, str(cause))
-
-    field, given = fields[str(name)], problem["input"]
-    depth = len(places) + (dict in wording.parts(field, 0) and not isinstance(given, dict) and len(rest) > 0)
-    wanted = wording.accepted(field, depth)
-    if problem["type"] == "missing":
-        return FieldError(path, f"is missing. Give {wanted}.")
-    if problem["type"] in ("too_short", "too_long"):
-        most = "max_length" in context
-        bound = f"at most {context['max_length']:,}" if most else f"at least {context['min_length']:,}"
-        count = len(given) if isinstance(given, Sized) else "more"
-        return FieldError(path, f"should list {bound}, but lists {count}")
-    hint = ""
-    if isinstance(given, str) and (options := wording.choices(field, depth)):
-        hint = suggest(given[:80], options)
-        hint = f". {hint}" if hint.startswith("Did") else ""
-    elif wanted == "a number from 0 to 1" and type(given) in (int, float) and 1 < given <= 100:
-        hint = f". For {given:g}%, write {given / 100:g}."
-    elif isinstance(given, dict) and wording.table_types(field, depth + 1):
-        hint = f". In a file, head each of its tables with [[{name}]]."
-    return FieldError(path, f"should be {wanted}, but is {wording.shown(given)}{hint}")

@@ -1,11 +1,14 @@
-"""What a field accepts, in plain words, derived from its type."""
+"""What a field accepts, and what is wrong with a value, in plain words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sized
 from datetime import date
-from typing import Annotated, Literal, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from vaxtwin.core.errors import FieldError, UnknownKeyError, suggest
+from vaxtwin.scenario.field_types import bounds, choices, parts, table_types
 
 KINDS = {
     bool: "true or false",
@@ -17,33 +20,8 @@ KINDS = {
 UNLIMITED = 10**12
 
 
-def parts(field: FieldInfo, depth: int | None = None) -> list[object]:
-    """The types, choices and constraints of a field: all, or those of the values `depth` lists deep."""
-    found = _walk(Annotated[field.annotation, field], 0)
-    return [part for level, part in found if depth in (None, level)]
-
-
-def _walk(annotation: object, level: int) -> Iterator[tuple[int, object]]:
-    origin, arguments = get_origin(annotation), get_args(annotation)
-    if isinstance(annotation, FieldInfo):
-        yield from ((level, constraint) for constraint in annotation.metadata)
-    elif origin is None or origin is Literal:
-        yield level, annotation
-    elif origin in (tuple, dict):
-        yield level, origin
-        yield from _walk(arguments[0 if origin is tuple else 1], level + 1)
-    else:
-        for argument in arguments:
-            yield from _walk(argument, level)
-
-
-def table_types(field: FieldInfo, depth: int | None = None) -> list[type[BaseModel]]:
-    """The tables that a field may hold (at depth 0) or list (at depth 1)."""
-    return [p for p in parts(field, depth) if isinstance(p, type) and issubclass(p, BaseModel)]
-
-
-def choices(field: FieldInfo, depth: int = 0) -> list[str]:
-    return [choice for p in parts(field, depth) if get_origin(p) is Literal for choice in get_args(p)]
+class FlagError(ValueError):
+    """True or false, which pydantic would take for 1 or 0, stands where a number should."""
 
 
 def accepted(field: FieldInfo, depth: int = 0, *, brief: bool = False) -> str:
@@ -53,22 +31,22 @@ def accepted(field: FieldInfo, depth: int = 0, *, brief: bool = False) -> str:
     options += ["a table"] if dict in found or table_types(field, depth) else []
     for kind, words in KINDS.items():
         if kind in found:
-            options.append(words + (_range(found, brief) if kind in (int, float) else ""))
+            options.append(words + (_range(field, depth, brief) if kind in (int, float) else ""))
     options += map(repr, choices(field, depth))
     *others, last = options or ["something else"]
     return f"{', '.join(others)} or {last}" if others else last
 
 
-def _range(found: list[object], brief: bool) -> str:
-    ge, gt, le, lt = ([getattr(p, key) for p in found if hasattr(p, key)] for key in ("ge", "gt", "le", "lt"))
+def _range(field: FieldInfo, depth: int, brief: bool) -> str:
+    ge, gt, le, lt = bounds(field, depth)
     low = f"above {max(gt):,}" if gt else f"at least {max(ge):,}" if ge else ""
     high = f"below {min(lt):,}" if lt else f"at most {min(le):,}" if le else ""
     if ge and not gt and min([*le, *lt], default=0) >= UNLIMITED and brief:
         return f" from {max(ge):,}"
     if ge and not gt and le and not lt:
         return f" from {max(ge):,} to {min(le):,}"
-    bounds = " and ".join(filter(None, (low, high)))
-    return f" that is {bounds}" if bounds else ""
+    both = " and ".join(filter(None, (low, high)))
+    return f" that is {both}" if both else ""
 
 
 def shown(value: object) -> str:
@@ -78,3 +56,47 @@ def shown(value: object) -> str:
     if isinstance(value, Mapping | BaseModel):
         return "a table"
     return "a list" if isinstance(value, list | tuple) else f"{value!r:.80}"
+
+
+def _misfit(problem: ErrorDetails) -> tuple[bool, int, int]:
+    """Of a union's complaints, the useful one comes from the branch that fitted best."""
+    cause, is_of_type = problem.get("ctx", {}).get("error"), problem["type"].endswith("_type")
+    unknown = cause.unknown if isinstance(cause, UnknownKeyError) else 0
+    return is_of_type, unknown, -sum(isinstance(part, int) for part in problem["loc"]) * is_of_type
+
+
+def first_problem(
+    error: ValidationError, fields: dict[str, FieldInfo], values: Mapping[str, object]
+) -> FieldError:
+    problems = error.errors()
+    problem = min((p for p in problems if p["loc"][:1] == problems[0]["loc"][:1]), key=_misfit)
+    name, *rest = problem["loc"] or ("",)
+    places = [part for part in rest if isinstance(part, int)]
+    table = values.get(str(name))
+    labels = [part for part in rest if isinstance(part, str) and isinstance(table, Mapping) and part in table]
+    path = (name, *labels[:1], *places) if name else ()
+    context = problem.get("ctx", {})
+    if isinstance(cause := context.get("error"), FieldError):
+        return FieldError((*path, *cause.path), cause.problem)
+    if cause is not None and not isinstance(cause, FlagError):
+        return FieldError(path, str(cause))
+
+    field, given = fields[str(name)], problem["input"]
+    depth = len(places) + (dict in parts(field, 0) and not isinstance(given, dict) and len(rest) > 0)
+    wanted = accepted(field, depth)
+    if problem["type"] == "missing":
+        return FieldError(path, f"is missing. Give {wanted}.")
+    if problem["type"] in ("too_short", "too_long"):
+        most = "max_length" in context
+        bound = f"at most {context['max_length']:,}" if most else f"at least {context['min_length']:,}"
+        count = len(given) if isinstance(given, Sized) else "more"
+        return FieldError(path, f"should list {bound}, but lists {count}")
+    hint = ""
+    if isinstance(given, str) and (options := choices(field, depth)):
+        hint = suggest(given[:80], options)
+        hint = f". {hint}" if hint.startswith("Did") else ""
+    elif wanted == "a number from 0 to 1" and type(given) in (int, float) and 1 < given <= 100:
+        hint = f". For {given:g}%, write {given / 100:g}."
+    elif isinstance(given, dict) and table_types(field, depth + 1):
+        hint = f". In a file, head each of its tables with [[{name}]]."
+    return FieldError(path, f"should be {wanted}, but is {shown(given)}{hint}")

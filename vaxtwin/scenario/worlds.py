@@ -74,9 +74,7 @@ class Worlds:
     def __getitem__(self, number: int) -> World:
         if number in (TYPICAL, WIDEST):
             most = {key: float(own.max()) for key, own in self.columns.items() if is_supply(key)}
-            return self._typical._replace(
-                values={**self._typical.values, **(most if number == WIDEST else {})}
-            )
+            return World({**self._typical.values, **(most if number == WIDEST else {})}, self._typical.past)
         values, fit = {key: float(self.columns[key][number]) for key in self.unknowns}, self.scenario.fit
         if fit is None or REPLICATE not in self.columns:
             return World(values)
@@ -147,14 +145,11 @@ def worlds_of(scenario: Scenario) -> Worlds | None:
         columns[key] = Unknown.of(scenario, key, prior).quantiles(next(points), scenario.start_date)
     if "delay" in drawn and (early := (columns["delay"] < scenario.today).mean()):
         columns["delay"] = columns["delay"].clip(scenario.today)
-        notify(
-            f"uncertain.delay: {early:.0%} of it lies before the counts end. There plans start on the day "
-            "after."
-        )
+        problem = f"{early:.0%} of it lies before the counts end"
+        notify(f"uncertain.delay: {problem}. There plans start on the day after.")
     worlds = Worlds(scenario, columns)
-    for (
-        key
-    ) in drawn:  # so that a value which is not allowed is refused now, and not in the middle of a search
+    # So that a value which is not allowed is refused now, and not in the middle of a search.
+    for key in drawn:
         for end in (columns[key].min(), columns[key].max()):
             worlds.scenario_with({key: float(end)})
         if key.endswith(".deliveries") and worlds.scenario_with({key: 0}) == worlds.scenario_with({key: 1}):

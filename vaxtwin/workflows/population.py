@@ -7,8 +7,9 @@ from functools import cached_property
 import pandas as pd
 
 from vaxtwin.core.notices import notify
+from vaxtwin.formats.own_csv import write_csv
 from vaxtwin.formats.scenario_file import scenario_text
-from vaxtwin.formats.writing import Json, write_csv, write_whole
+from vaxtwin.formats.writing import Json, write_whole
 from vaxtwin.machine.memory import require_memory
 from vaxtwin.populations import summary
 from vaxtwin.populations.census import Census

@@ -18,7 +18,8 @@ from vaxtwin.core.model import Array, Progress, no_progress
 from vaxtwin.core.notices import notify
 from vaxtwin.core.orders import plan_record
 from vaxtwin.core.plan_text import Order
-from vaxtwin.formats.writing import Json, write_csv
+from vaxtwin.formats.own_csv import write_csv
+from vaxtwin.formats.writing import Json
 from vaxtwin.machine.memory import require_memory
 from vaxtwin.populations.layout import NEIGHBORHOODS, ROLE_NAMES
 from vaxtwin.report.outbreak import OutbreakView

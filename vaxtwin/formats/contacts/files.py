@@ -127,11 +127,8 @@ def _find_tables(source: ContactTables) -> dict[str, InputTable]:
         return _passing_by(
             tables, [f"the file '{name}'" for name in names if folder / name not in paths.values()]
         )
-    parts, kind, remedy = (
-        read_tables(asked, header=None),
-        "sheet",
-        "Put {} in its sheet's name, or pick one `sheet`.",
-    )
+    parts = read_tables(asked, header=None)
+    kind, remedy = "sheet", "Put {} in its sheet's name, or pick one `sheet`."
     if len(parts) == 1:
         (table,) = parts.values()
         if not (ages := find_ages(table)) or not (parts := by_setting(table, ages)):

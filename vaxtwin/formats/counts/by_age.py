@@ -16,10 +16,10 @@ from vaxtwin.formats.tables.ages import became_a_date, why_not_an_age
 from vaxtwin.formats.tables.margins import is_total
 from vaxtwin.formats.tables.table import InputTable, fold
 
-ByBand = dict[AgeBand | None, list[int]]
+ColumnsByBand = dict[AgeBand | None, list[int]]
 
 
-def columns_by_age(table: InputTable, picked: list[int], free: list[int]) -> ByBand:
+def columns_by_age(table: InputTable, picked: list[int], free: list[int]) -> ColumnsByBand:
     """The columns of each band, if the ages go across."""
     names = {column: table.header[column] for column in (*free, *picked)}
     parsed = {column: headings.parse_heading(name) for column, name in names.items()}
@@ -41,7 +41,7 @@ def columns_by_age(table: InputTable, picked: list[int], free: list[int]) -> ByB
             raise table.error(None, why_not_an_age(names[column]))
         if chosen and dates.from_serial(names[column]):
             raise table.error(None, why_not_an_age(str(dates.from_serial(names[column]))))
-    counts: ByBand = defaultdict(list)
+    counts: ColumnsByBand = defaultdict(list)
     for column in chosen:
         counts[bands[column]].append(column)
     for band, columns in counts.items():
@@ -111,7 +111,7 @@ def _parts_of_band(table: InputTable, columns: list[int], parsed: dict[int, Head
     return [column for column in columns if not parsed[column].sex] or columns
 
 
-def _check_unread(table: InputTable, others: list[str], counts: ByBand) -> None:
+def _check_unread(table: InputTable, others: list[str], counts: ColumnsByBand) -> None:
     for name in others:
         if re.match(r"(?i)(age)?\W*\d", name):
             raise table.error(None, why_not_an_age(name))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from vaxtwin.core.age_labels import age_band
 from vaxtwin.formats.counts import headings
-from vaxtwin.formats.counts.by_age import ByBand, columns_by_age
+from vaxtwin.formats.counts.by_age import ColumnsByBand, columns_by_age
 from vaxtwin.formats.counts.headings import ALL_AGES, FEMALE, MALE
 from vaxtwin.formats.counts.in_total import CASE_WORDS, columns_in_total
 from vaxtwin.formats.counts.options import CountOptions
@@ -24,7 +24,7 @@ EFFORT_NAMES = ("num. of providers", "providers", "total patients")
 
 
 class Columns(NamedTuple):
-    counts: ByBand
+    counts: ColumnsByBand
     """The columns that add up to each band's counts. None is for unknown ages."""
     age: int | None
     parts: tuple[int, ...]

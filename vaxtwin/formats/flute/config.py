@@ -17,6 +17,7 @@ from vaxtwin.formats.flute.idle import idle_lines
 from vaxtwin.formats.flute.keys import BUILDUP_DAYS, NOT_SET, SEEDS, Settings, read_settings
 from vaxtwin.scenario import measures
 from vaxtwin.scenario.disease import R0_AT_ZERO_BETA, R0_PER_BETA, PriorImmunity
+from vaxtwin.scenario.population import TRACTS_SUFFIX
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.seeding import Seeding
 from vaxtwin.scenario.travel import Travel
@@ -99,7 +100,7 @@ def _check_whole(settings: Settings) -> None:
 def _population(settings: Settings, more_folders: Sequence[Path]) -> str:
     name: str = settings["datafile"]
     for folder in (settings.path.parent, Path(), *more_folders):
-        if os.path.isfile(folder / f"{name}-tracts.dat"):  # noqa: PTH113 (Path.is_file raises on odd names)
+        if os.path.isfile(folder / (name + TRACTS_SUFFIX)):  # noqa: PTH113 (Path.is_file raises on odd names)
             return str((folder / name).absolute())
     return name
 

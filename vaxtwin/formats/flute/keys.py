@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from vaxtwin.core.errors import InputError, suggest
 from vaxtwin.core.groups import AGES
-from vaxtwin.core.limits import MAX_DAYS, MAX_PEOPLE, MAX_SETTINGS_BYTES, MAX_VACCINES
+from vaxtwin.core.limits import MAX_DAYS, MAX_PEOPLE, MAX_R0, MAX_SETTINGS_BYTES, MAX_VACCINES
 from vaxtwin.formats.text import read_text
 from vaxtwin.formats.writing import Json
 from vaxtwin.scenario.disease import R0_AT_ZERO_BETA
@@ -88,7 +88,7 @@ KEYS = {
     "datafile": _one(TEXT, None),
     "seed": _one(Bounded(-SEEDS, SEEDS - 1, whole=True), 0),
     "runlength": _one(Bounded(1, MAX_DAYS, whole=True), 365),
-    "R0": _one(Bounded(R0_AT_ZERO_BETA, 30), None),
+    "R0": _one(Bounded(R0_AT_ZERO_BETA, MAX_R0), None),
     "beta": _one(Bounded(0, 5), 0.1),
     "seasonality": Key((Bounded(0, 100),), (), days=MAX_DAYS),
     "seedinfected": _one(PEOPLE, 0),

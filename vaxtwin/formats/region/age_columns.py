@@ -33,7 +33,7 @@ AgeColumns = dict[str, list[int]]
 
 
 def ages_across(table: InputTable, *, needed: bool) -> AgeColumns:
-    """Of the sets of columns by age, the plainest that holds every age. None, if the table has none."""
+    """Of the sets of columns by age, the plainest that holds every age. Empty, if the table has none."""
     choices = [columns for columns in _choices(table) if len(columns.keys() - {UNKNOWN}) > 1]
     if whole := [columns for columns in choices if _holds_every_age(columns)]:
         return max(whole, key=_oldest)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -89,11 +90,7 @@ def read_back_areas(people: People, residents: Array, ages: str, *, jobs: bool) 
     table = people.table
     found = {role: find_column(table, role) for role in DETAILS if jobs or role != "jobs"}
     details = [f"{role} from {table.shown([at])}" for role, at in found.items() if at is not None]
-    read = [
-        c
-        for columns in (*people.columns.values(), *(each.columns for each in people.labels))
-        for c in columns
-    ]
+    read = list(chain(*people.columns.values(), *(label.columns for label in people.labels)))
     _note_near_misses(table, read)
     if not people.labels and residents.size < len(table):
         notify(f"{table.source}: names no areas, so its rows are taken for the parts of one.")

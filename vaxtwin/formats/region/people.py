@@ -146,9 +146,8 @@ def _without_totals(
             table = without_sum_of(table, part, added(table, counted))
     if all(len(set(table.columns[part])) == 1 for part in parts):
         if not any(is_share(table, column) for column in counted):
-            table = without_subtotals(table, range(len(table)), added(table, counted)).without_sum_rows(
-                counted
-            )
+            table = without_subtotals(table, range(len(table)), added(table, counted))
+            table = table.without_sum_rows(counted)
         return table, labels_of(table, parts)
     labels = labels_of(table, parts)
     if not labels:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.notices import notify
+from vaxtwin.formats.own_csv import unguard
 from vaxtwin.formats.tables import dates, numbers
-from vaxtwin.formats.writing import unguard
 
 LARGEST_COUNT = 2**53  # up to which floats hold every whole number
 

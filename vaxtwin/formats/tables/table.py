@@ -14,12 +14,12 @@ from vaxtwin.core.age_labels import age_band
 from vaxtwin.core.errors import InputError, suggest
 from vaxtwin.core.groups import AgeBand
 from vaxtwin.core.notices import notify, read_back
+from vaxtwin.formats.own_csv import unguard
 from vaxtwin.formats.tables import dates, numbers
 from vaxtwin.formats.tables.ages import became_a_date, why_not_an_age
 from vaxtwin.formats.tables.cells import LARGEST_COUNT, Cells
 from vaxtwin.formats.tables.margins import is_total
 from vaxtwin.formats.tables.sums import find_sum_row
-from vaxtwin.formats.writing import unguard
 from vaxtwin.scenario.table_source import TableSource
 
 Column = int | str

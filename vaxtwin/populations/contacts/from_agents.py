@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from vaxtwin.core.groups import AGE_GROUPS, AGES
 from vaxtwin.core.model import Array
-from vaxtwin.populations.build import COMMUNITY_SIZE
 from vaxtwin.populations.contacts.matrices import ContactMatrices, reciprocal
 from vaxtwin.populations.contacts.rates import PairRates, pair_rates
 from vaxtwin.populations.layout import NEIGHBORHOODS, PLAYGROUP, WORKER, Population
+from vaxtwin.populations.schools import COMMUNITY_SIZE
 from vaxtwin.scenario.contacts import ContactRates
 
 
@@ -53,7 +53,7 @@ def _place_rates(population: Population, rates: PairRates) -> tuple[Array, NDArr
     # An empty place takes a stranger's role, which does no harm: it has no pairs.
     member = people.members.take(people.place_start[:-1], mode="clip")
     role = population.roles[member]
-    residents = np.diff(people.home_start[::NEIGHBORHOODS])
+    residents = population.community_residents
     scale = COMMUNITY_SIZE / residents[people.records["home_neighborhood"][member] // NEIGHBORHOODS]
     scale = np.where(role < PLAYGROUP, scale, population.cells.exposure[population.cell_of[member]])
     return rates.place[role] * scale[:, None], role == WORKER

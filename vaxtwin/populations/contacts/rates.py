@@ -12,9 +12,8 @@ from vaxtwin.populations.schools import COMMUNITY_SIZE
 from vaxtwin.scenario.by_age import by_year
 from vaxtwin.scenario.contacts import ContactRates, DailyContacts
 
-NEARBY = (
-    5  # Contacts near home or work are split evenly: cluster, and neighborhood and community twice a day.
-)
+# Contacts near home or work are split evenly: cluster, and neighborhood and community twice a day.
+NEARBY = 5
 
 
 class PairRates(NamedTuple):

@@ -88,10 +88,8 @@ class CaseCosts(Value):
         """Cost, cases, deaths and years of life lost."""
         labelled = [values for _, values in self if isinstance(values, dict)]
         ages = list(labelled[0] if labelled else by_label(infections_by_age) or ())
-        costs, infections = (
-            self.in_ages(ages) if ages else self,
-            in_order(infections_by_age, ages, "infections_by_age"),
-        )
+        costs = self.in_ages(ages) if ages else self
+        infections = in_order(infections_by_age, ages, "infections_by_age")
         return objective_values(costs.toll(np.asarray(infections), np.nan, doses), STUDY_OBJECTIVES)
 
 

@@ -7,12 +7,7 @@ from pydantic import model_validator
 
 from vaxtwin.core.errors import FieldError
 from vaxtwin.scenario.model_tables.by_age import OwnAmounts, OwnShares, for_ages
-from vaxtwin.scenario.model_tables.common import (
-    Labels,
-    Matrix,
-    ModelTable,
-    require_shape,
-)
+from vaxtwin.scenario.model_tables.common import Labels, Matrix, ModelTable, require_shape
 from vaxtwin.scenario.table_source import TableField
 
 BY_AGE = ("people", "infection_rate", "recovery_rate", "first_cases")

@@ -11,7 +11,8 @@ import pandas as pd
 from vaxtwin.core.errors import InputError
 from vaxtwin.core.model import Progress, Runner, Work
 from vaxtwin.core.notices import collecting, notify
-from vaxtwin.formats.writing import Json, checksum, read_csv, write_csv
+from vaxtwin.formats.own_csv import read_csv, write_csv
+from vaxtwin.formats.writing import Json, checksum
 from vaxtwin.optimize.comparison.study import Cell
 from vaxtwin.report.view import Tables
 from vaxtwin.results.folder import claim_folder
