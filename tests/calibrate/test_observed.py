@@ -88,6 +88,18 @@ def test_plans_start_after_the_last_count_and_share_the_past_but_not_the_future(
         assert past(scenario.replace(delay=0), plan=[1, 1, 0, 0, 0]).sum() < past(scenario).sum() / 2
 
 
+def test_the_cases_to_come_are_given_without_daily_series_too(fit):
+    runs = vt.simulate(fit.scenario, replicates=8, daily=False)
+    to_come = runs.mean["cases"] - past(fit.scenario).sum() / 8
+    assert runs.summary()["cases_to_come"]["mean"] == pytest.approx(to_come)
+
+
+def test_a_built_model_is_refused_where_the_past_has_changed(fit):
+    model = vt.build_model("abm", fit.scenario)
+    with pytest.raises(vt.InputError, match="no longer has the past"):
+        vt.simulate(fit.scenario.replace(population_seed=1), model=model)
+
+
 def test_a_judgement_leaves_out_the_past(fit):
     model = vt.build_model("abm", fit.scenario)
     judged = vt.judge(model, {"none": [0] * 5}, replicates=8)
@@ -333,9 +345,8 @@ def test_two_commands_give_a_first_page(early, fit, tmp_path, monkeypatch, capsy
     assert advised["chance_of_beating"]["none"] > 0.9
     assert pd.read_csv("plans/schedule.csv")["first_date"].min() == str(days[-3])
     first_page = (tmp_path / "plans/report.html").read_text().partition("</section>")[0]
-    assert all(
-        text in first_page for text in ("In brief", "3,000 of them", "Counts so far", "★", "not identified")
-    )
+    assert all(text in first_page for text in ("In brief", "3,000 of them", "Counts so far", "★"))
+    assert "what share of cases is reported" in first_page and "[uncertain]" not in first_page
 
     for folder in ("fit", "plans"):
         page = (tmp_path / folder / "report.html").read_text()

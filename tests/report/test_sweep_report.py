@@ -7,8 +7,8 @@ import pytest
 import vaxtwin as vt
 from vaxtwin.core.model import Work
 from vaxtwin.optimize.comparison.study import Cell, StudyTables
-from vaxtwin.report.cells import all_series
 from vaxtwin.report.figures import drawn
+from vaxtwin.report.sweep.cells import all_series
 from vaxtwin.report.sweep.page import paper_page, study_panels, sweep_page
 from vaxtwin.workflows.sweep.tasks.compare import CompareTask
 

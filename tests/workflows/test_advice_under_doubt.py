@@ -52,6 +52,13 @@ def test_the_unknown_that_would_change_the_choice_is_named(compared):
     assert "would most change the choice is R0" in compared.advice
 
 
+def test_the_first_page_names_no_keys(compared, tmp_path):
+    first_page = compared.report(tmp_path / "report.html").read_text().partition("</section>")[0]
+    assert "allow for chance, R0 and the range of 1 more value." in first_page
+    assert "whatever the vaccine’s efficacy" in first_page and "case_vaccinated" not in first_page
+    assert any("case_vaccinated" in notice for notice in compared.notices)
+
+
 def test_one_plan_has_a_prediction_interval_on_the_twin_too():
     found = vt.find_plan(SWITCHING, model="ode", objective="cases", effort=0.05)
     assert found.prediction["low90"] < found.ci95[0] < found.ci95[1] < found.prediction["high90"]
@@ -61,5 +68,5 @@ def test_with_r0_values_the_headline_is_the_plan_for_all_of_them(tmp_path):
     compared = vt.compare(SWITCHING.replace(r0=1.2), objectives="deaths", r0_values=[2.2, 2.6], effort=0.1)
     (advised,) = compared.summary()["advised"]
     assert advised["name"] == "all-r0" and advised["plan"][4] > 0.8 > compared.shares("abm/deaths")[4]
-    assert "if R0 may be 2.2 and 2.6" in compared.advice
+    assert "if R0 may be 2.2 or 2.6" in compared.advice
     assert "Plan for all values of R0 ★" in compared.report(tmp_path / "report.html").read_text()

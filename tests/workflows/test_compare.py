@@ -11,6 +11,7 @@ import vaxtwin as vt
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.cli import main
 from vaxtwin.core.model import Work, derive_seed, run_in_turn
+from vaxtwin.optimize.comparison.advice import advise
 from vaxtwin.report.compare.plans import comparison_panels
 from vaxtwin.report.compare.twins import fit_panels
 from vaxtwin.report.figures import drawn
@@ -148,7 +149,7 @@ def test_the_report_has_every_part_and_shows_names_as_text(comparison):
 
 
 def test_the_panels_show_the_plans_the_curves_and_the_fit(comparison):
-    plans, *curves = drawn(comparison_panels(comparison))
+    plans, *curves = drawn(comparison_panels(comparison, advise(comparison)))
     shares = [share for model in comparison.models for share in comparison.shares(f"{model}/cases")]
     assert [bar.get_height() for bar in plans.patches] == shares
     assert [axes.get_title("left") for axes in curves] == [

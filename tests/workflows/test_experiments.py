@@ -7,7 +7,7 @@ import vaxtwin as vt
 from vaxtwin.core.model import Work
 from vaxtwin.optimize.comparison.study import Cell, StudyTables
 from vaxtwin.report.blocks import Callout, Chart
-from vaxtwin.report.experiment import experiment_page
+from vaxtwin.report.sweep.experiment import experiment_page
 from vaxtwin.runners.choice import open_runner
 from vaxtwin.workflows.sweep.study_file import read_study
 from vaxtwin.workflows.sweep.tasks.base import task_named

@@ -18,13 +18,13 @@ USUAL_R0S = (1.05, HIGHEST_R0)
 
 def fit_doubts(fit: Fit, found: Weighed, missed: float | None, has_usual_r0s: bool) -> Iterator[str]:
     share, r0 = estimate(fit, REPORTING_SHARE), estimate(fit, "r0")
-    names = {"r0": "R0", START: "the start", REPORTING_SHARE: "the reporting share"}
+    names = {"r0": "R0", START: "when the outbreak began", REPORTING_SHARE: "what share of cases is reported"}
     if loose := [
         name for key, name in names.items() if key in fit.worlds and not estimate(fit, key).identified
     ]:
         yield (
-            f"The counts say little about {' and '.join(loose)} (not identified). The intervals allow for "
-            "that. If you know more, give it under [uncertain]."
+            f"The counts say little about {' and '.join(loose)}. The intervals allow for that. "
+            "If you know more, give it under [uncertain]."
         )
     if fit.has_too_few_people:
         yield (
@@ -33,13 +33,16 @@ def fit_doubts(fit: Fit, found: Weighed, missed: float | None, has_usual_r0s: bo
         )
     elif share.value > HIGHEST_SHARE:
         yield (
-            f"The fit needs nearly every case among {fit.people:,} people to be reported. If the counts are "
-            "from more people, say how many (`people`), or it will expect the epidemic to end too soon."
+            f"The fit needs nearly every case among {fit.people:,} people to be reported, so it may expect "
+            "the epidemic to end too soon. If the counts are from more people, say how many (`people`)."
         )
     if has_usual_r0s and (
         r0.value < USUAL_R0S[0] + AT_THE_EDGE or r0.high > USUAL_R0S[1] * (1 - AT_THE_EDGE)
     ):
-        yield "R0 lies at the end of the range that was tried. Give another as r0 under [uncertain]."
+        yield (
+            "R0 lies at the end of the range that was tried, and may lie beyond it. Give another range as r0 "
+            "under [uncertain]."
+        )
     if found.widening > POOR_FIT or (missed or 0) > MUCH_MISSED:
         yield (
             "The counts stay above or below the fit for long stretches, so the model misses something in "
@@ -48,6 +51,6 @@ def fit_doubts(fit: Fit, found: Weighed, missed: float | None, has_usual_r0s: bo
     if found.cooling < MUCH_COOLED or found.effective < FEW_OUTBREAKS:
         yield (
             f"Few of the {found.outbreaks:,} outbreaks follow the counts closely, so looser ones were let "
-            f"in, and the worlds rest on about {found.effective:.0f}. Their intervals are rough: more "
-            "`effort` sharpens them."
+            f"in, and the worlds rest on about {found.effective:.0f}. The intervals are therefore rough. "
+            "More `effort` sharpens them."
         )

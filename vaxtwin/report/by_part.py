@@ -40,16 +40,12 @@ def draw_by_part(
     axes: "Axes", values: Array, part: str, labels: Sequence[str], unit: str, start: date | None = None
 ) -> None:
     """From [day, group]. Each part has its own key, since the parts share colours."""
-    from matplotlib import colormaps
-
     from vaxtwin.report import figures
 
     lines = added_up(values, labels)
     largest = sorted(lines, key=lambda name: -lines[name].sum())[: MOST_AGES if part == "age" else MOST_LINES]
     shown = [name for name in lines if name in largest]
-    colors = figures.AGE_COLORS if tuple(lines) == AGE_GROUPS else figures.COLORS
-    if len(shown) > len(colors):
-        colors = tuple(colormaps["turbo"](np.linspace(0.05, 0.95, len(shown))))
+    colors = figures.AGE_COLORS if tuple(lines) == AGE_GROUPS else figures.distinct_colors(len(shown))
     for name, color in zip(shown, colors, strict=False):
         axes.plot(lines[name], label=name, color=color)
     title = f"The {len(shown)} {part}s with most" if len(shown) < len(lines) else f"By {part}"

@@ -176,6 +176,13 @@ def age_colors(count: int) -> Sequence[str]:
     return [to_hex(color) for color in matplotlib.colormaps["viridis"](np.linspace(0, 1, count))]
 
 
+def distinct_colors(count: int) -> Sequence[str]:
+    """Our own, or else a rainbow."""
+    if count <= len(COLORS):
+        return COLORS[:count]
+    return [to_hex(color) for color in matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, count))]
+
+
 def slant_if_crowded(axes: Axes) -> None:
     """For names along the x axis, none of which may be left out."""
     names = [tick.get_text() for tick in axes.get_xticklabels()]

@@ -9,6 +9,7 @@ from vaxtwin.report.figures import Panel
 from vaxtwin.report.maps import draw_map
 from vaxtwin.report.nation import scaled_blocks
 from vaxtwin.report.reproduction import reproduction_blocks
+from vaxtwin.report.uncertainty import is_uncertain
 from vaxtwin.report.view import View
 
 COUNTS = ("infections", "cases", "doses")
@@ -22,7 +23,7 @@ class OutbreakView(View):
         return [
             "One outbreak among {people:,} people in {days:,} days: {infections:,} infections, "
             "{cases:,} cases, {doses:,} doses.".format(**self.summary),
-            *reproduction_blocks(self.summary.get("reproduction")),
+            *reproduction_blocks(self.summary.get("reproduction"), is_uncertain(self.scenario)),
             *scaled_blocks(
                 self.summary, "outcome", {name: {"scaled": self.summary[name]} for name in COUNTS}
             ),

@@ -12,11 +12,11 @@ from vaxtwin.report import figures
 from vaxtwin.report.blocks import Block, Table
 from vaxtwin.report.by_part import MOST_ROWS
 from vaxtwin.report.calling import averted_blocks, draw_schedules, order_in_words, schedule_table, takes_days
-from vaxtwin.report.doubt import has_worlds, since, worlds_blocks
 from vaxtwin.report.maps import map_panels
 from vaxtwin.report.names import plan_title
 from vaxtwin.report.nation import scaled_blocks
 from vaxtwin.report.reproduction import reproduction_blocks
+from vaxtwin.report.uncertainty import is_uncertain, since, worlds_blocks
 from vaxtwin.report.view import View
 from vaxtwin.report.words import number
 
@@ -52,7 +52,7 @@ class FoundPlanView(View):
         return [
             f"Plan for {found['objective']} on the model {found['model']} by {found['method']}{trials}",
             *worlds_blocks(self.scenario),
-            *reproduction_blocks(found.get("reproduction"), has_worlds(self.scenario)),
+            *reproduction_blocks(found.get("reproduction"), is_uncertain(self.scenario)),
             Table(rows, formats=formats),
             *[f"The other {others:,} groups get none."] * bool(others),
             *([f"Call {order_in_words(schedule)}."] if found.get("order") else []),
@@ -104,7 +104,7 @@ class JudgementView(View):
         summary, by_plan = self.summary, dict[str, dict[str, float]]()
         for row in summary["values"]:
             by_plan.setdefault(row["plan"], {})[row["objective"]] = row["value"]
-        start = reproduction_blocks(summary.get("reproduction"))
+        start = reproduction_blocks(summary.get("reproduction"), is_uncertain(self.scenario))
         start += [f"Totals are those{since(self.scenario)}."] * bool(self.scenario.counted_from)
         return [*start, Table(summary["values"]), *scaled_blocks(summary, "plan", by_plan)]
 

@@ -4,9 +4,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 
 from vaxtwin.formats.writing import Json
 from vaxtwin.report import figures
@@ -86,13 +84,11 @@ def _folded(wide: pd.DataFrame, kept: pd.Index) -> pd.DataFrame:
 
 def _stack(axes: Axes, wide: pd.DataFrame, title: str, x: str) -> None:
     figures.label(axes, title, x)
-    count = len(wide.columns)
-    many = count > len(figures.COLORS)
-    colors = list(map(to_hex, colormaps["turbo"](np.linspace(0.05, 0.95, count)))) if many else figures.COLORS
+    colors = figures.distinct_colors(len(wide.columns))
     if len(wide) == 1:
         figures.bars(axes, [str(wide.index[0])], dict(wide.items()), stacked=True, colors=colors)
     else:
-        axes.stackplot(wide.index, wide.to_numpy().T, labels=list(wide), colors=colors[:count], linewidth=0)
+        axes.stackplot(wide.index, wide.to_numpy().T, labels=list(wide), colors=colors, linewidth=0)
         axes.margins(x=0)
     if title != CASES:
         axes.set_ylim(0, 1)

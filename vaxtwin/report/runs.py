@@ -11,9 +11,9 @@ from vaxtwin.core.model import Array
 from vaxtwin.report.blocks import Block, Table, rows_of
 from vaxtwin.report.by_part import MOST_ROWS, draw_by_part, part_tables
 from vaxtwin.report.calling import schedule_table, takes_days
-from vaxtwin.report.doubt import has_worlds, worlds_blocks
 from vaxtwin.report.nation import scaled_blocks
 from vaxtwin.report.reproduction import reproduction_blocks
+from vaxtwin.report.uncertainty import is_uncertain, worlds_blocks
 from vaxtwin.report.view import View
 from vaxtwin.report.words import about, when
 from vaxtwin.scenario.costs import DOLLARS
@@ -54,7 +54,7 @@ class RunsView(View):
         return [
             headline,
             *worlds_blocks(self.scenario),
-            *reproduction_blocks(summary.get("reproduction"), has_worlds(self.scenario)),
+            *reproduction_blocks(summary.get("reproduction"), is_uncertain(self.scenario)),
             *[f"Costs are in {currency}."] * (currency != DOLLARS),
             Table(totals),
             *self._to_come(),

@@ -67,6 +67,7 @@ def simulate(
         model, scenario = chosen = choose_model(model, scenario, seed, flow.early_work)
         shares = chosen_plan(model, plan, order)
         count = (wanted or DEFAULT_REPLICATES) if model.stochastic else 1
+        daily = daily or bool(scenario.today)  # The cases to come are read from the daily series.
         job = Job(shares, scenario.seed, range(count), daily and count <= DAILY_REPLICATES)
         require_memory(BYTES_A_REPLICATE * count, f"Running {count:,} replicates", "Ask for fewer.")
         if job.daily:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -65,6 +65,8 @@ class Advice:
     twins: Mapping[str, TwinVerdict]
     unfinished: list[str]
     """The plans under which the epidemic is still going on the last day."""
+    starred: frozenset[str] = frozenset()
+    """The advised plans, and any other search or rule that came to the very same plan."""
 
     @property
     def advised(self) -> dict[str, list[str]]:
@@ -89,7 +91,7 @@ def advise(tables: ComparisonTables) -> Advice:
     shown = {
         objective: row["regret"] for objective, row in pro_rata.items() if differs(row) and row["regret"] > 0
     }
-    return Advice(
+    advice = Advice(
         idle=_why_idle(tables),
         best=best,
         lead=lead,
@@ -110,6 +112,8 @@ def advise(tables: ComparisonTables) -> Advice:
             if cases.iloc[-1] >= max(UNFINISHED * cases.max(), 1)
         ],
     )
+    same = (name for name in tables.plans.index for own in advice.advised if tables.same_plan(name, own))
+    return replace(advice, starred=frozenset(same))
 
 
 def grade(value: pd.Series) -> Grade:

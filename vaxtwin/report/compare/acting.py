@@ -18,7 +18,7 @@ def _side_by_side(comparison: ComparisonTables, advice: Advice) -> dict[str, str
     others = [
         name for name in (*RIVALS, PRO_RATA, *comparison.named("given")) if name in comparison.plans.index
     ]
-    return advised_titles(advice) | {marked(comparison, name, plan_title(name)): name for name in others}
+    return advised_titles(advice) | {marked(advice, name, plan_title(name)): name for name in others}
 
 
 def _schedules(comparison: ComparisonTables, plans: dict[str, str]) -> dict[str, list[Json]]:

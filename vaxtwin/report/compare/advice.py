@@ -22,7 +22,6 @@ from vaxtwin.report.blocks import Block, Bullets, Callout, Entry, Facts
 from vaxtwin.report.calling import order_in_words
 from vaxtwin.report.compare.disease import study_caution
 from vaxtwin.report.compare.outlook import outlook_points
-from vaxtwin.report.doubt import first_doses, since, worlds_blocks
 from vaxtwin.report.groups import group_noun
 from vaxtwin.report.names import (
     MODEL_TITLES,
@@ -34,6 +33,7 @@ from vaxtwin.report.names import (
     regret_in_words,
 )
 from vaxtwin.report.plan_words import main_takers, plan_in_words
+from vaxtwin.report.uncertainty import first_doses, since, worlds_blocks
 
 BURDEN = ("cases", "admissions", "peak_beds", "deaths", "qalys", "cost")
 LONGEST_HEADLINE = 160  # characters
@@ -77,6 +77,11 @@ def headline(comparison: ComparisonTables, plan: str) -> str:
     if is_long and (takers := main_takers(groups, comparison.shares(plan))):
         return f"Give most doses to {takers}."
     return _sentence(instruction)
+
+
+def possible_r0s(comparison: ComparisonTables) -> str:
+    """Those that the plan for all values of R0 was made for."""
+    return words.listed((f"{r0:g}" for r0 in comparison.rows("uncertain_r0")["r0"].unique()), "or")
 
 
 def _sentence(text: str) -> str:
@@ -124,10 +129,10 @@ def _instruction(comparison: ComparisonTables, plan: str) -> str:
 def _one_plan(comparison: ComparisonTables, advice: Advice) -> list[Block]:
     plan, aims, loss = advice.plan, nouns(advice.best), max(math.ceil(100 * advice.loss), 1)
     if plan == FOR_ALL_R0:
-        values = words.listed(f"{r0:g}" for r0 in comparison.rows("uncertain_r0")["r0"].unique())
         text = (
             f"{_supply(comparison)} This plan is for {OBJECTIVES[advice.lead].aim} on average, if R0 may be "
-            f"{values}. At the scenario’s own R0, it comes within {loss}% of the best for {aims}."
+            f"{possible_r0s(comparison)}. At the scenario’s own R0, it comes within {loss}% of the best "
+            f"for {aims}."
         )
     elif len(advice.best) == 1:
         text = f"{_supply(comparison)} No plan that was tried did measurably better on {aims}."

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from vaxtwin.core.objectives import OBJECTIVES
+from vaxtwin.optimize.comparison.advice import Advice
 from vaxtwin.optimize.comparison.tables import ComparisonTables
 from vaxtwin.report import figures, words
 from vaxtwin.report.blocks import Block, Chart, Entry, Heading, Table
@@ -22,8 +23,13 @@ OPTIONS = {
 }
 
 
-def choice_section(comparison: ComparisonTables) -> Section:
-    blocks = [*_ranges(comparison), *_trade_off(comparison), *_supply(comparison), *_containment(comparison)]
+def choice_section(comparison: ComparisonTables, advice: Advice) -> Section:
+    blocks = [
+        *_ranges(comparison),
+        *_trade_off(comparison, advice),
+        *_supply(comparison),
+        *_containment(comparison),
+    ]
     blocks += _uncertain_r0(comparison)
     left_out = [text for table, text in OPTIONS.items() if table not in comparison.tables]
     if left_out:
@@ -57,13 +63,13 @@ def _range(low: float, high: float) -> str:
     return "no room" if same else f"{100 * low:.0f}–{words.percent(high)}"
 
 
-def _trade_off(comparison: ComparisonTables) -> list[Block]:
+def _trade_off(comparison: ComparisonTables, advice: Advice) -> list[Block]:
     first, second = pair = comparison.settings.get("trade_off") or ("cost", "deaths")
     title = f"{OBJECTIVES[first].title} against {OBJECTIVES[second].noun}"
     axes = figures.panel(
         "", *(axis_label(name, comparison.currency) for name in pair), size=figures.LONE_PANEL_INCHES
     )
-    blocks: list[Block] = [Heading("One aim against another"), all_objectives_table(comparison)]
+    blocks: list[Block] = [Heading("One aim against another"), all_objectives_table(comparison, advice)]
     values = comparison.values.pivot(index="plan", columns="objective", values="value")[list(pair)]
     near = values.index[(values <= NEAR * values.min()).all(axis=1)]
     near = near.union(values.idxmin().unique())

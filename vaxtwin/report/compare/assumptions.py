@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from datetime import date
 
 import numpy as np
 
@@ -10,10 +9,10 @@ from vaxtwin.optimize.comparison.tables import AGENTS, ComparisonTables
 from vaxtwin.report import words
 from vaxtwin.report.blocks import Block, Bullets, Heading
 from vaxtwin.report.compare.disease import disease_blocks, severity_table, vaccine_blocks
-from vaxtwin.report.doubt import first_doses, has_worlds, prior_in_words, worlds_blocks
 from vaxtwin.report.names import is_made_up, population_title
 from vaxtwin.report.page import Section
 from vaxtwin.report.reproduction import reproduction_blocks
+from vaxtwin.report.uncertainty import first_doses, is_uncertain, prior_in_words, worlds_blocks
 from vaxtwin.report.view import changed_values
 from vaxtwin.scenario.by_age import by_year
 from vaxtwin.scenario.scenario import Scenario
@@ -47,10 +46,6 @@ def scenario_line(scenario: Scenario) -> str:
     return f"{population_title(scenario)} · disease: {scenario.disease.preset} · {spread} · {supply}"
 
 
-def _when(scenario: Scenario, when: int | date) -> str:
-    return words.when(0, when) if isinstance(when, date) else words.when(when, scenario.start_date)
-
-
 def assumptions_section(comparison: ComparisonTables) -> Section:
     scenario = comparison.scenario
     outranked = ["Where a value has a range, the tables below show the plain value that it outranks."] * bool(
@@ -81,7 +76,9 @@ def model_assumptions(scenario: Scenario) -> Iterator[str]:
         )
     seeding, costs, has_admissions = scenario.seeding, scenario.costs, scenario.disease.admission is not None
     first = seeding.anywhere + seeding.in_tract
-    began = "each world’s first day" if scenario.today else _when(scenario, seeding.day)
+    began = (
+        "each world’s first day" if scenario.today else words.when(scenario.seeding_day, scenario.start_date)
+    )
     yield (
         f"{first:,} people are infected from outside on {'every day' if seeding.daily else began}, and "
         f"each run lasts {scenario.days:,} days. A case is an infection with symptoms. "
@@ -101,7 +98,7 @@ def model_assumptions(scenario: Scenario) -> Iterator[str]:
 
 def _spread(comparison: ComparisonTables) -> str:
     measured = comparison.rows("models", model=AGENTS).iloc[0]
-    (start,) = reproduction_blocks(comparison.reproduction, has_worlds(comparison.scenario)) or [
+    (start,) = reproduction_blocks(comparison.reproduction, is_uncertain(comparison.scenario)) or [
         _as_stated(comparison.scenario, measured["r0"])
     ]
     return (

@@ -1,4 +1,4 @@
-"""Things that unfold: the epidemic under each plan, and each search."""
+"""The course of the epidemic under each plan, and the lines that tell the models apart."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -19,9 +19,9 @@ from vaxtwin.optimize.comparison.tables import (
     ComparisonTables,
 )
 from vaxtwin.report import figures, words
-from vaxtwin.report.blocks import Chart, Table
-from vaxtwin.report.compare.marks import STAR, marked
-from vaxtwin.report.names import MODEL_TITLES, plan_title, possessive
+from vaxtwin.report.blocks import Chart
+from vaxtwin.report.compare.marks import STAR
+from vaxtwin.report.names import plan_title, possessive
 from vaxtwin.report.page import Section
 
 LineStyle = dict[str, Any]  # matplotlib's keywords
@@ -39,7 +39,6 @@ ADVISED_LINE: LineStyle = {
 }
 SHOWN_CASES = 0.995
 FEWEST_DAYS = 30
-LEAST_SPAN = 0.01  # of a search's axis, so that a trifle does not fill it
 
 
 def plan_line(model: str, **style: object) -> LineStyle:
@@ -53,7 +52,7 @@ def last_busy_day(curves: Iterable[pd.Series], first: int = 0) -> int:
     return first + max(int(1.1 * max(days)), FEWEST_DAYS)
 
 
-def curve_panels(comparison: ComparisonTables) -> list[figures.Panel]:
+def curve_panels(comparison: ComparisonTables, advice: Advice) -> list[figures.Panel]:
     """None if the comparison kept no curves."""
 
     def draw(title: str, styles: Mapping[str, LineStyle], axes: Axes) -> None:
@@ -62,7 +61,7 @@ def curve_panels(comparison: ComparisonTables) -> list[figures.Panel]:
         for name, curve in curves.items():
             shown = curve[curve["day"] <= end]
             figures.band(axes, shown["day"], shown["mean"], shown["low"], shown["high"], **styles[name])
-            if marked(comparison, name, ""):
+            if name in advice.starred:
                 axes.plot(shown["day"], shown["mean"], **styles[name] | ADVISED_LINE)
         figures.label(axes, title, y="New cases a day").set_ylim(bottom=0)
         figures.day_axis(axes, comparison.scenario.start_date)
@@ -79,7 +78,7 @@ def curve_panels(comparison: ComparisonTables) -> list[figures.Panel]:
 
 
 def curves_section(comparison: ComparisonTables, advice: Advice) -> Section:
-    if not (panels := curve_panels(comparison)):
+    if not (panels := curve_panels(comparison, advice)):
         return Section("Epidemic curves", [])
     fewest, most = comparison.rows("curves")["replicates"].agg(["min", "max"])
     runs = f"{fewest}" if fewest == most else f"{fewest} to {most}"
@@ -93,39 +92,3 @@ def curves_section(comparison: ComparisonTables, advice: Advice) -> Section:
     going = words.listed(("the " if "/" in n else "") + plan_title(n).lower() for n in advice.unfinished)
     cut_off = f"The epidemic is still going on the last day with {going}. Later cases are not counted."
     return Section("Epidemic curves", [chart, cut_off] if going else [chart])
-
-
-def searches_section(comparison: ComparisonTables) -> Section:
-    panels = []
-    for objective in comparison.objectives:
-        axes = figures.panel(OBJECTIVES[objective].title, "Plans tried", "Above the final value")
-        for model in comparison.models:
-            steps = comparison.rows("searches", model=model, objective=objective)
-            steps = steps.drop_duplicates("trials", keep="last")
-            steps = steps.iloc[1:] if len(steps) > 1 else steps  # The first plan is merely one of the starts.
-            excess = figures.never_rising(steps["value"]) / (steps["value"].iloc[-1] or np.nan) - 1
-            style = {"marker": "o", "markersize": 5, "markevery": [-1], **MODEL_LINES[model]}
-            axes.step(
-                steps["trials"], np.nan_to_num(excess), where="post", label=MODEL_TITLES[model], **style
-            )
-        figures.percent_axis(axes.yaxis)
-        axes.set_xscale("log")
-        top = 1.05 * max(axes.yaxis.get_data_interval()[1], LEAST_SPAN)
-        axes.set_ylim(-top / 20, top)
-        panels.append(axes)
-    work = [
-        {"Model": MODEL_TITLES[row.model], "Plans tried": row.trials, "Runs of the agents": row.agent_runs}
-        for row in comparison.rows("models").itertuples()
-    ]
-    starts = "from several starts. The agents’ search also starts from the twins’ plans"
-    if comparison.settings.get("protocol") == "study":
-        starts = "as Dalgıç et al. ran it, from a share of one half for every group"
-    text = f"Every search is MADS {starts}. A search finds a good plan; it cannot prove that none is better."
-    chart = Chart(
-        panels,
-        "Each search’s best value so far on its own model, against the value at which it ended.",
-        "Each search’s best value against the number of plans tried.",
-        "Where a plan was lucky on few runs, the line shows the value that more runs then gave.",
-    )
-    note = "A twin needs the agents for its fit. The final evaluation is not counted."
-    return Section("The searches", [text, chart, Table(work, "The work behind the plans.", note)])

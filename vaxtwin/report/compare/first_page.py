@@ -1,6 +1,6 @@
 """One printable page for whoever decides. A country's figures here are the nation's."""
 
-from collections.abc import Iterator, Sequence
+import math
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,26 +9,24 @@ from vaxtwin.core.diseases import STUDY
 from vaxtwin.core.objectives import OBJECTIVES
 from vaxtwin.formats.writing import Json
 from vaxtwin.optimize.comparison.advice import Advice
-from vaxtwin.optimize.comparison.tables import DOUBT, FOR_ALL_R0, NO_VACCINE, ComparisonTables, lead_objective
+from vaxtwin.optimize.comparison.tables import NO_VACCINE, ComparisonTables, lead_objective
 from vaxtwin.report import figures, words
 from vaxtwin.report.blocks import Block, Bullets, Callout, Chart, Heading, Table
 from vaxtwin.report.calling import is_known
-from vaxtwin.report.compare.advice import cautions, headline, idle_callout
+from vaxtwin.report.compare.advice import headline, idle_callout
+from vaxtwin.report.compare.caveats import main_caveats
 from vaxtwin.report.compare.course import last_busy_day
 from vaxtwin.report.compare.marks import STAR, advised_titles
 from vaxtwin.report.compare.outlook import beating_sentence, lesson_sentence, predicted
-from vaxtwin.report.doubt import first_doses, has_worlds, since, unknown_name
 from vaxtwin.report.names import population_title
 from vaxtwin.report.page import Section
-from vaxtwin.scenario.caveats import vaccine_caveats
-from vaxtwin.scenario.rollout import set_aside_by_plans
+from vaxtwin.report.uncertainty import first_doses, since
 from vaxtwin.scenario.supply import is_supply
 
 TOLD = ("cases", "admissions", "deaths")
 INCHES = (8.2, 2.5)
 COLORS = (figures.BLUE, figures.GREEN, figures.PURPLE, figures.SKY)
 MOST_TIERS = 8  # rows, over all plans
-ROOM_FOR_CAVEATS = 1300  # characters
 
 
 def first_page(comparison: ComparisonTables, advice: Advice, nation: Json | None) -> Section:
@@ -48,7 +46,7 @@ def first_page(comparison: ComparisonTables, advice: Advice, nation: Json | None
         _averted(comparison, advice, scale),
         *_sureness(comparison, advice, scale),
         Heading("Bear in mind"),
-        Bullets(_within_room(list(dict.fromkeys(filter(None, _caveats(comparison, nation)))))),
+        Bullets(main_caveats(comparison, nation)),
     ]
     return Section("In brief", blocks, is_first_page=True)
 
@@ -61,7 +59,8 @@ def _question(comparison: ComparisonTables, advice: Advice, nation: Json | None)
     most = "up to " * any(map(is_supply, scenario.uncertain))
     place = nation["name"] if nation else population_title(scenario).replace("Made-up", "the made-up")
     disease = "the study’s influenza" if scenario.disease.preset == STUDY else scenario.disease.preset
-    people, supply = (words.about(scale * count, 3) for count in (comparison.people.sum(), comparison.supply))
+    people = words.about(nation["people"] if nation else comparison.people.sum(), 3)
+    supply = words.about(scale * math.floor(comparison.supply), 3)
     begins = first_doses(scenario)
     aims = words.listed((OBJECTIVES[name].aim for name in advice.best), "or" if advice.aims else "and")
     return (
@@ -147,37 +146,6 @@ def _sureness(comparison: ComparisonTables, advice: Advice, scale: float) -> lis
     if advice.advised:
         sentences.append(lesson_sentence(comparison, advice.plan, advice.lead, scale))
     return [" ".join(sentences)] if any(sentences) else []
-
-
-def _caveats(comparison: ComparisonTables, nation: Json | None) -> Iterator[str]:
-    """The weightiest first."""
-    scenario = comparison.scenario
-    yield from scenario.fit.notices if scenario.fit else ()
-    yield from comparison.rows("notes", about=DOUBT)["note"]
-    yield from set_aside_by_plans(scenario)
-    yield from vaccine_caveats(scenario, scenario.vaccines)
-    if FOR_ALL_R0 in comparison.plans.index:
-        values = words.listed(f"{r0:g}" for r0 in comparison.rows("uncertain_r0")["r0"].unique())
-        yield f"The plan is best on average if R0 may be {values}. The figures are for the stated R0."
-    if scenario.daily_doses is None and scenario.delay != "pre":
-        yield "Doses are given on the day that they are at hand, since no limit on daily doses was set."
-    names = [unknown_name(key) for key in scenario.uncertain]
-    allowed = words.listed(["chance", *["what the counts leave open"] * bool(scenario.today), *names])
-    known = "All else is" if has_worlds(scenario) else "R0, the vaccine’s efficacy and the supply are"
-    yield f"The intervals allow for {allowed}. {known} taken as known, and behaviour does not react."
-    if nation and nation["scale"] != 1:
-        yield (
-            f"These figures are scaled up from a stand-in of {comparison.people.sum():,} people, for whom "
-            "the rest of this report is. Severity and costs are the disease’s, and do not follow the "
-            "country."
-        )
-    yield " ".join(filter(None, cautions(comparison)))
-
-
-def _within_room(caveats: Sequence[str]) -> list[str]:
-    fitting = int(np.searchsorted(np.cumsum([len(text) for text in caveats]), ROOM_FOR_CAVEATS, "right")) or 1
-    left = len(caveats) - fitting
-    return [*caveats[:fitting], *[f"{left} more follow, among the notices and the advice."] * bool(left)]
 
 
 def draw_futures(axes: Axes, comparison: ComparisonTables, advice: Advice, scale: float = 1) -> None:

@@ -1,14 +1,9 @@
 """Marking the advised plans wherever they appear."""
 
-from functools import lru_cache
-
-from vaxtwin.optimize.comparison.advice import Advice, advise
-from vaxtwin.optimize.comparison.tables import ComparisonTables
+from vaxtwin.optimize.comparison.advice import Advice
 from vaxtwin.report.names import nouns
 
 STAR = "★"
-
-_advise = lru_cache(maxsize=1)(advise)
 
 
 def advised_titles(advice: Advice) -> dict[str, str]:
@@ -19,7 +14,5 @@ def advised_titles(advice: Advice) -> dict[str, str]:
     }
 
 
-def marked(comparison: ComparisonTables, plan: str, title: str) -> str:
-    """Another search or a rule may have come to the very same plan."""
-    is_advised = any(comparison.same_plan(plan, own) for own in _advise(comparison).advised)
-    return f"{title} {STAR}" if is_advised else title
+def marked(advice: Advice, plan: str, title: str) -> str:
+    return f"{title} {STAR}" if plan in advice.starred else title

@@ -15,9 +15,9 @@ from vaxtwin.optimize.comparison.tables import (
 from vaxtwin.report import words
 from vaxtwin.report.blocks import Block, Entry, Table
 from vaxtwin.report.compare.marks import advised_titles, marked
-from vaxtwin.report.doubt import since, unknown_name, worlds_blocks
 from vaxtwin.report.names import plan_title
 from vaxtwin.report.page import Section
+from vaxtwin.report.uncertainty import since, unknown_name, worlds_blocks
 
 WORTH_TELLING = 0.005  # of the advised plan's value
 MOST_RIVALS = 4
@@ -110,14 +110,14 @@ def outlook_section(comparison: ComparisonTables, advice: Advice) -> Section:
                 "Averted": predicted(comparison, name, objective, "averted_"),
             }
             beaten = {"Beaten in": "", "Runs": ""} if name == plan else _beaten(chances.loc[name])
-            rows.append({"aim": group, "Plan": marked(comparison, name, plan_title(name))} | own | beaten)
+            rows.append({"aim": group, "Plan": marked(advice, name, plan_title(name))} | own | beaten)
     note = (
         "A prediction interval holds 90% of the runs, and more runs would not narrow it. The 95% intervals "
         "elsewhere in this report are only the simulation error of a mean. A tie counts as half."
     )
     caption = "What may happen under each plan: the mean, and its 90% prediction interval."
     blocks: list[Block] = [*worlds_blocks(comparison.scenario), Table(rows, caption, note, group_by="aim")]
-    return Section("How sure it is", [*blocks, *_lessons(comparison)])
+    return Section("How sure it is", [*blocks, *_lessons(comparison, advice)])
 
 
 def _beaten(row: pd.Series) -> dict[str, object]:
@@ -127,15 +127,15 @@ def _beaten(row: pd.Series) -> dict[str, object]:
     }
 
 
-def _lessons(comparison: ComparisonTables) -> list[Block]:
+def _lessons(comparison: ComparisonTables, advice: Advice) -> list[Block]:
     """Those that the runs can tell from nothing."""
     rows = [
         {
             "objective": OBJECTIVES[row.objective].title,
             "If we knew": unknown_name(row.unknown),
             "Gain": Entry(rounded(comparison, row.objective, row.gain)),
-            "Best if low": marked(comparison, row.best_if_low, plan_title(row.best_if_low)),
-            "Best if high": marked(comparison, row.best_if_high, plan_title(row.best_if_high)),
+            "Best if low": marked(advice, row.best_if_low, plan_title(row.best_if_low)),
+            "Best if high": marked(advice, row.best_if_high, plan_title(row.best_if_high)),
         }
         for row in comparison.rows("unknowns").itertuples()
         if row.gain_low > 0

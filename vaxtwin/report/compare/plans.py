@@ -44,14 +44,14 @@ TONES_NOTE = (
 )
 
 
-def comparison_panels(comparison: ComparisonTables) -> list[figures.Panel]:
+def comparison_panels(comparison: ComparisonTables, advice: Advice) -> list[figures.Panel]:
     """Each model's plan for the lead objective, then the epidemic curves if the comparison kept them."""
 
     def draw_plans(axes: Axes) -> None:
         lead, models = lead_objective(comparison.objectives), comparison.models
         groups, sets = comparison.groups, margins(comparison.groups)
         plans = {
-            marked(comparison, f"{model}/{lead}", f"{possessive(model)} plan"): list(
+            marked(advice, f"{model}/{lead}", f"{possessive(model)} plan"): list(
                 means(groups, sets, comparison.shares(f"{model}/{lead}")).values()
             )
             for model in models
@@ -62,7 +62,7 @@ def comparison_panels(comparison: ComparisonTables) -> list[figures.Panel]:
         figures.label(axes, f"Plans for {OBJECTIVES[lead].aim}", x, "Share vaccinated").set_ylim(0, 1.05)
         figures.percent_axis(axes.yaxis)
 
-    return [draw_plans, *curve_panels(comparison)]
+    return [draw_plans, *curve_panels(comparison, advice)]
 
 
 def value_cell(objective: str, value: pd.Series, currency: str) -> Entry:
@@ -79,11 +79,11 @@ def _order_cell(comparison: ComparisonTables, plan: str) -> dict[str, str]:
     return {"Order": order_in_words(comparison.schedule(plan))} if has_order(comparison.plan(plan)) else {}
 
 
-def plans_table(comparison: ComparisonTables) -> Table:
+def plans_table(comparison: ComparisonTables, advice: Advice) -> Table:
     rows = [
         {
             "aim": f"For {OBJECTIVES[objective].aim}",
-            "Found by": marked(comparison, f"{model}/{objective}", MODEL_TITLES[model]),
+            "Found by": marked(advice, f"{model}/{objective}", MODEL_TITLES[model]),
             **share_cells(comparison.groups, comparison.shares(f"{model}/{objective}")),
             "Doses": round(comparison.plans.loc[f"{model}/{objective}", "doses"]),
             **_order_cell(comparison, f"{model}/{objective}"),
@@ -97,10 +97,10 @@ def plans_table(comparison: ComparisonTables) -> Table:
 
 def plans_section(comparison: ComparisonTables, advice: Advice) -> Section:
     aware = " The vaccine-aware twin is the same equations, fitted to the agents under several plans as well."
-    blocks: list[Block] = [MODELS_NOTE + aware * (len(comparison.twins) > 1), plans_table(comparison)]
+    blocks: list[Block] = [MODELS_NOTE + aware * (len(comparison.twins) > 1), plans_table(comparison, advice)]
     if not fit_side_by_side(groups := comparison.groups):
         best = {
-            marked(comparison, plan, f"For {OBJECTIVES[objective].aim}"): [
+            marked(advice, plan, f"For {OBJECTIVES[objective].aim}"): [
                 share_cell(share) if people else Entry("nobody", tone="quiet")
                 for share, people in zip(comparison.shares(plan), groups.sizes, strict=True)
             ]
@@ -122,7 +122,7 @@ def _against_agents(value: pd.Series, same: bool) -> dict[str, Entry]:
     }
 
 
-def values_table(comparison: ComparisonTables) -> Table:
+def values_table(comparison: ComparisonTables, advice: Advice) -> Table:
     rows = []
     for objective in comparison.objectives:
         for model in comparison.models:
@@ -132,7 +132,7 @@ def values_table(comparison: ComparisonTables) -> Table:
             rows.append(
                 {
                     "objective": OBJECTIVES[objective].title,
-                    "Found by": marked(comparison, name, MODEL_TITLES[model]),
+                    "Found by": marked(advice, name, MODEL_TITLES[model]),
                     "On the agents": value_cell(objective, value, comparison.currency),
                     **(dict.fromkeys(against, Entry("")) if model == AGENTS else against),
                     "Runs": int(comparison.plans.loc[name, "replicates"]),
@@ -142,8 +142,8 @@ def values_table(comparison: ComparisonTables) -> Table:
     return Table(rows, caption, TESTS_NOTE, group_by="objective")
 
 
-def values_section(comparison: ComparisonTables) -> Section:
-    blocks: list[Block] = [values_table(comparison)]
+def values_section(comparison: ComparisonTables, advice: Advice) -> Section:
+    blocks: list[Block] = [values_table(comparison, advice)]
     capped = int(comparison.plans["capped"].sum())
     if capped:
         blocks.append(
@@ -153,11 +153,11 @@ def values_section(comparison: ComparisonTables) -> Section:
     return Section("How they do on the agents", blocks)
 
 
-def rules_section(comparison: ComparisonTables) -> Section:
+def rules_section(comparison: ComparisonTables, advice: Advice) -> Section:
     names = comparison.named("baseline", "rule", "given", "aid")
     shares = [
         {
-            "Plan": marked(comparison, name, plan_title(name)),
+            "Plan": marked(advice, name, plan_title(name)),
             **share_cells(comparison.groups, comparison.shares(name)),
             "Doses": round(plan["doses"]),
         }
@@ -165,7 +165,7 @@ def rules_section(comparison: ComparisonTables) -> Section:
         if not math.isnan(comparison.shares(name)[0]) and plan["doses"]
     ]
     losses = [
-        {"Plan": marked(comparison, name, plan_title(name))}
+        {"Plan": marked(advice, name, plan_title(name))}
         | {OBJECTIVES[o].title: regret_cell(comparison.judged(name, o)) for o in comparison.objectives}
         for name in names
     ]
@@ -179,7 +179,7 @@ def rules_section(comparison: ComparisonTables) -> Section:
     return Section("What simple rules cost", blocks)
 
 
-def all_objectives_table(comparison: ComparisonTables) -> Table:
+def all_objectives_table(comparison: ComparisonTables, advice: Advice) -> Table:
     rows = []
     for name, plan in comparison.plans.iterrows():
         model, _, goal = str(name).partition("/")
@@ -193,7 +193,7 @@ def all_objectives_table(comparison: ComparisonTables) -> Table:
         rows.append(
             {
                 "group": group,
-                "Plan": marked(comparison, name, title),
+                "Plan": marked(advice, name, title),
                 **cells,
                 "Large outbreak": chance_cell(plan),
             }

@@ -10,19 +10,20 @@ from matplotlib.axes import Axes
 
 from vaxtwin.core.model import Array
 from vaxtwin.core.objectives import OBJECTIVES
+from vaxtwin.optimize.comparison.advice import Advice
 from vaxtwin.optimize.comparison.tables import AGENTS, AWARE_TWIN, TWIN, ComparisonTables
 from vaxtwin.report import figures, words
 from vaxtwin.report.blocks import Block, Chart, Entry, Heading, Table
 from vaxtwin.report.compare.course import MODEL_LINES, last_busy_day
 from vaxtwin.report.compare.marks import marked
-from vaxtwin.report.doubt import has_worlds
 from vaxtwin.report.groups import by_age, fit_side_by_side, group_noun, group_table, share_cells
 from vaxtwin.report.names import MODEL_TITLES, amount
 from vaxtwin.report.page import Section
+from vaxtwin.report.uncertainty import is_uncertain
 from vaxtwin.scenario.by_age import bands_of
 
 
-def promises_section(comparison: ComparisonTables) -> Section:
+def promises_section(comparison: ComparisonTables, advice: Advice) -> Section:
     rows = []
     for twin in comparison.twins:
         for objective in comparison.objectives:
@@ -30,7 +31,7 @@ def promises_section(comparison: ComparisonTables) -> Section:
             rows.append(
                 {
                     "twin": MODEL_TITLES[twin],
-                    "Its plan for": marked(comparison, f"{twin}/{objective}", OBJECTIVES[objective].title),
+                    "Its plan for": marked(advice, f"{twin}/{objective}", OBJECTIVES[objective].title),
                     "Promised": amount(objective, promised, comparison.currency),
                     "Delivered": amount(objective, value, comparison.currency),
                     "Error": words.change(promised / value - 1) if value else words.MISSING,
@@ -97,7 +98,7 @@ def fit_chart(comparison: ComparisonTables) -> Chart:
             fit_panels(comparison.rows("fit"), True, comparison.scenario.start_date),
             figures.SMALL_PANEL_INCHES,
         ),
-        f"Cases so far without vaccine{' in a typical world' * has_worlds(comparison.scenario)}, by age.",
+        f"Cases so far without vaccine{' in a typical world' * is_uncertain(comparison.scenario)}, by age.",
         "Cumulative cases by day in the agents and in each twin, without vaccine.",
     )
 

@@ -1,1 +1,1 @@
-"""The report on a sweep of comparisons, a module for each part."""
+"""The reports on a study: of comparisons, of its own figures, or of plain tables."""

@@ -16,12 +16,12 @@ from vaxtwin.optimize.comparison.study import (
 from vaxtwin.optimize.comparison.tables import AGENTS, AWARE_TWIN, CLEAR_GAIN, SIGNIFICANCE, differs
 from vaxtwin.report import words
 from vaxtwin.report.blocks import Block, Bullets, Callout, Table
-from vaxtwin.report.cells import CellSeries, key_heading
 from vaxtwin.report.compare.disease import study_caution
 from vaxtwin.report.compare.plans import MODELS_NOTE, TONES_NOTE, regret_cell
 from vaxtwin.report.names import MODEL_TITLES, nouns, regret_in_short, regret_in_words
 from vaxtwin.report.page import Section
-from vaxtwin.report.study_tables import failures
+from vaxtwin.report.sweep.cells import CellSeries, key_heading
+from vaxtwin.report.sweep.tables import failures
 
 MOST_NAMED = 6
 

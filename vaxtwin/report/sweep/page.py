@@ -3,18 +3,18 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
+from vaxtwin.optimize.comparison.advice import advise
 from vaxtwin.optimize.comparison.study import Cell, StudyTables
 from vaxtwin.optimize.comparison.tables import TWIN
-from vaxtwin.report import study_spread
 from vaxtwin.report.blocks import Block, Bullets, Chart, Table
-from vaxtwin.report.cells import CellSeries, all_series, named_comparisons
 from vaxtwin.report.compare import assumptions, plans, twins
 from vaxtwin.report.compare.disease import severity_table
-from vaxtwin.report.experiment import described_panels
 from vaxtwin.report.figures import Panel
 from vaxtwin.report.page import Page, Section
-from vaxtwin.report.study_tables import table_panels, tables_section
-from vaxtwin.report.sweep import findings, series
+from vaxtwin.report.sweep import findings, series, spread
+from vaxtwin.report.sweep.cells import CellSeries, all_series, named_comparisons
+from vaxtwin.report.sweep.experiment import described_panels
+from vaxtwin.report.sweep.tables import table_panels, tables_section
 from vaxtwin.report.view import View
 
 MOST_DRAWN, MOST_MAPPED = 12, 100  # series; the CSV files hold the rest
@@ -44,7 +44,7 @@ class StudyView(View):
         return [
             f"{self.study.title}: {finished}, in {self.summary['folder']}",
             f"Tables: {', '.join(self.study.table_names()) or 'none'}",
-            *study_spread.in_brief(self.study),
+            *spread.in_brief(self.study),
         ]
 
     def panels(self) -> list[Panel]:
@@ -77,7 +77,7 @@ def sweep_page(study: StudyTables, sources: Mapping[str, str] = {}) -> Page:
         _fill_section(study, sources),
         findings.rivals_section(study, names),
         *(tables_section(study, sweep) for sweep in study.designs if sweep not in drawn),
-        study_spread.spread_section(study),
+        spread.spread_section(study),
         _assumptions_section(study, len(lines)),
     ]
     return Page(study.title, sections, f"Base case: {assumptions.scenario_line(study.scenario)}")
@@ -88,11 +88,11 @@ def _base_section(names: Mapping[Cell, str], sources: Mapping[str, str]) -> Sect
     if not names:
         return Section("The base case", [])
     base = min(names, key=lambda cell: bool(cell.varied))
-    comparison = base.comparison
+    comparison, advice = base.comparison, advise(base.comparison)
     blocks = [
-        _cited(plans.plans_table(comparison), sources.get("plans")),
-        _cited(plans.values_table(comparison), sources.get("values")),
-        *([plans.all_objectives_table(comparison)] if comparison.scenario.disease.admission else []),
+        _cited(plans.plans_table(comparison, advice), sources.get("plans")),
+        _cited(plans.values_table(comparison, advice), sources.get("values")),
+        *([plans.all_objectives_table(comparison, advice)] if comparison.scenario.disease.admission else []),
         _cited(twins.fit_chart(comparison), sources.get("fit")),
         _cited(twins.attack_rate_table(comparison), sources.get("attack rates")),
         _cited(series.contacts_chart(comparison), sources.get("contacts")),

@@ -14,11 +14,11 @@ from vaxtwin.optimize.comparison.study import Cell
 from vaxtwin.optimize.comparison.tables import AGENTS, TWIN, ComparisonTables
 from vaxtwin.report import figures, words
 from vaxtwin.report.blocks import Chart, Entry, Table
-from vaxtwin.report.cells import CellSeries, key_heading, key_name, values_name
 from vaxtwin.report.compare.course import plan_line
 from vaxtwin.report.groups import by_age, group_title, margins, margins_note, means, share_cells
 from vaxtwin.report.names import MODEL_TITLES, axis_label, possessive
 from vaxtwin.report.plan_words import plan_in_words
+from vaxtwin.report.sweep.cells import CellSeries, key_heading, key_name, values_name
 
 LONGEST_STRIP = 6  # shares of one plan, where the models stand side by side
 

@@ -1,6 +1,7 @@
 """A finished comparison: its tables, its advice and its report."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,7 @@ from vaxtwin.core.errors import InputError
 from vaxtwin.core.orders import order_of
 from vaxtwin.formats.text import PathLike
 from vaxtwin.formats.writing import Json
-from vaxtwin.optimize.comparison.advice import advise
+from vaxtwin.optimize.comparison.advice import Advice, advise
 from vaxtwin.optimize.comparison.tables import AWARE_TWIN, COLUMNS, REQUIRED, ComparisonTables
 from vaxtwin.report.blocks import as_text
 from vaxtwin.report.compare.advice import advice_blocks
@@ -28,10 +29,14 @@ class Comparison(Result, ComparisonTables):
     command = "compare"
     _shown_by = ComparisonView
 
+    @cached_property
+    def _advice(self) -> Advice:
+        return advise(self)
+
     @property
     def advice(self) -> str:
         """The opening of the report, as plain text."""
-        return as_text(advice_blocks(self, advise(self)))
+        return as_text(advice_blocks(self, self._advice))
 
     @property
     def results(self) -> pd.DataFrame:
@@ -80,7 +85,7 @@ class Comparison(Result, ComparisonTables):
             "advice": self.advice,
             "advised": [
                 {"name": name, **entry(name, goal), **self._outlook(name, goal)}
-                for name, goals in advise(self).advised.items()
+                for name, goals in self._advice.advised.items()
                 for goal in goals
             ],
             "counted_from": self.scenario.counted_from,

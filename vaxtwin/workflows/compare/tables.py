@@ -35,10 +35,9 @@ from vaxtwin.optimize.decisions.common import outbreak_columns, share_columns
 from vaxtwin.optimize.judge import Judged, judge_plans
 from vaxtwin.optimize.problem import Search
 from vaxtwin.optimize.statistics import VALUE, difference_of, holm
+from vaxtwin.report.runs import BAND
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.workflows.compare.options import CompareOptions, supplies_past_the_stock
-
-BAND = (0.05, 0.95)
 
 
 @dataclass(frozen=True, eq=False)

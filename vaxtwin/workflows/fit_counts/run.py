@@ -138,7 +138,7 @@ def _uneven_ages(observed: Cases, by_age: ByAge) -> Iterator[str]:
         yield (
             f"For each of the model's cases, {by_age.share[high] / by_age.share[low]:.0f} times as many "
             f"were counted at ages {observed.labels[high]} as at {observed.labels[low]}. If that is not "
-            "down to who gets tested, the model has the wrong ages fall ill: check susceptibility and "
+            "down to who gets tested, the model has the wrong ages fall ill. Check susceptibility and "
             "prior_immunity before you follow a plan."
         )
 

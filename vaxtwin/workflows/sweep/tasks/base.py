@@ -29,8 +29,8 @@ REPORTS = {
     "compare": "vaxtwin.report.sweep.page:sweep_page",
     "fill": "vaxtwin.report.sweep.page:sweep_page",
     "paper": "vaxtwin.report.sweep.page:paper_page",
-    "plans": "vaxtwin.report.experiment:experiment_page",
-    "tables": "vaxtwin.report.study_tables:tables_page",
+    "plans": "vaxtwin.report.sweep.experiment:experiment_page",
+    "tables": "vaxtwin.report.sweep.tables:tables_page",
 }
 """A study that names no report gets the one named after its task, if there is one, and else `tables`."""
 

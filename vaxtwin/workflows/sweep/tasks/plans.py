@@ -16,7 +16,7 @@ from vaxtwin.optimize.checks import check_objectives
 from vaxtwin.optimize.comparison.tables import AGENTS, NO_VACCINE, reproduction_table
 from vaxtwin.optimize.planners import find_plans, planner_for
 from vaxtwin.optimize.rules import allocate
-from vaxtwin.report.figure_spec import FigureSpec
+from vaxtwin.report.sweep.figure_spec import FigureSpec
 from vaxtwin.report.view import Tables
 from vaxtwin.scenario.built import ScenarioModel
 from vaxtwin.scenario.scenario import Scenario

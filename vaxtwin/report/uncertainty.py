@@ -41,7 +41,7 @@ def _which(key: str) -> str:
     return "" if (number := int(key.split(".")[1])) == 0 else f" of vaccine {number + 1}"
 
 
-def has_worlds(scenario: Scenario) -> bool:
+def is_uncertain(scenario: Scenario) -> bool:
     return bool(scenario.today or scenario.uncertain.keys() - {REPORTING_SHARE})
 
 
@@ -53,7 +53,7 @@ def prior_in_words(prior: Distribution) -> str:
 
 def worlds_blocks(scenario: Scenario) -> list[str]:
     """Nothing if all is taken as known."""
-    if not has_worlds(scenario):
+    if not is_uncertain(scenario):
         return []
     fitted = scenario.fit.worlds if scenario.fit else {}
     drawn = [

@@ -4,9 +4,9 @@ from vaxtwin.formats.writing import Json
 from vaxtwin.optimize.comparison.study import Cell, StudyTables
 from vaxtwin.optimize.comparison.tables import stored_reproduction
 from vaxtwin.report.blocks import Block, Table
-from vaxtwin.report.cells import values_name
 from vaxtwin.report.page import Section
 from vaxtwin.report.reproduction import reproduction_blocks
+from vaxtwin.report.sweep.cells import values_name
 
 MOST_ROWS = 40
 

@@ -11,10 +11,10 @@ from vaxtwin.core.errors import InputError, suggest
 from vaxtwin.optimize.comparison.study import StudyTables
 from vaxtwin.report import figures
 from vaxtwin.report.blocks import Block, Callout, Chart, Table
-from vaxtwin.report.figure_spec import FigureSpec
 from vaxtwin.report.page import Page, Section
-from vaxtwin.report.study_spread import spread_section
-from vaxtwin.report.study_tables import failures
+from vaxtwin.report.sweep.figure_spec import FigureSpec
+from vaxtwin.report.sweep.spread import spread_section
+from vaxtwin.report.sweep.tables import failures
 from vaxtwin.report.words import percent, short
 
 LONGEST_TABLE = 30  # rows; longer ones are left to the CSV file

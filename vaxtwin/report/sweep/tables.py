@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from vaxtwin.optimize.comparison.study import Cell, StudyTables
 from vaxtwin.report import figures
 from vaxtwin.report.blocks import Block, Bullets, Callout
-from vaxtwin.report.cells import value_name
 from vaxtwin.report.page import Page, Section
 from vaxtwin.report.plain import first_rows
+from vaxtwin.report.sweep.cells import value_name
 
 LONGEST_TABLE = 500  # rows; the rest are in the CSV file
 NO_RESULTS = ["people", "coverage", "day"]  # numbers that only say what a row is about
