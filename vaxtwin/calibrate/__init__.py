@@ -1,1 +1,1 @@
-"""Fits: a twin's parameters from the agents, and R0 from case counts."""
+"""Fits: a twin's parameters from the agents, and a scenario's worlds from case counts."""

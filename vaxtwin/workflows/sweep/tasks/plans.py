@@ -36,7 +36,7 @@ class Illustrated(Value):
 
 
 class PlansTask(Task, Illustrated):
-    """Gives the tables `totals` and `groups`, `daily` if asked, and the agents' `reproduction`."""
+    """Gives the tables `totals` and `groups`, `daily` if asked, and any `reproduction`."""
 
     model: str
     methods: Annotated[tuple[str, ...], Field(min_length=1)]
