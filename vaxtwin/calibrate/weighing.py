@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import logsumexp, ndtr
 
 from vaxtwin.calibrate.evidence import Evidence
+from vaxtwin.calibrate.importance import FAR_BELOW, Pairs, Sample, resample
 from vaxtwin.calibrate.outbreaks import TAKE_OFF, Outbreaks
 from vaxtwin.calibrate.reporting import DISPERSIONS, USUAL_DISPERSION
-from vaxtwin.calibrate.sample import FAR_BELOW, Pairs, Sample, resample
 from vaxtwin.core.model import Array, Work, derive_seed
 from vaxtwin.scenario.fit import BACKGROUND, DISPERSION, REPLICATE, START
 from vaxtwin.scenario.unknown import REPORTING_SHARE
