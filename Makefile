@@ -37,7 +37,7 @@ validate: .venv/product
 	$(BIN)/python -m benchmarks.validate
 
 benchmark: .venv/benchmark
-	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,1 +1,1 @@
-"""Time and memory: ours on Seattle, beside the peers and FluTE, and against population size."""
+"""Time and memory: beside the first release, beside other simulators, and against population size."""

@@ -1,19 +1,23 @@
-"""Measurements of vaxtwin. Kernels are compiled before any clock starts."""
+"""Measurements of vaxtwin, for `Version.call`. Kernels are compiled before any clock starts.
 
-import subprocess
-import sys
+The first release imports this file too. So it imports only what both versions have, and takes a scenario as
+plain settings.
+"""
+
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 import vaxtwin as vt
-from benchmarks.speed.probe import Timing, repeated, timed
+from benchmarks.speed.probe import Timing, in_turn, repeated, timed
 from vaxtwin.abm.model import AgentModel
-from vaxtwin.abm.oracle.epidemic import trace_by_pairs
 from vaxtwin.populations.build import build_population
 from vaxtwin.populations.layout import Population
 from vaxtwin.populations.source import find_source
-from vaxtwin.runners.choice import open_runner
+
+Settings = dict[str, Any]
+Shares = Sequence[float] | None
 
 CONTAINING_PLAN = (1, 1, 0.09, 0, 0)
 
@@ -45,62 +49,68 @@ EVERY_MEASURE = {
 }
 
 
-def build(source: str) -> Population:
-    """Read and build, past every cache."""
-    return build_population(find_source(source).read(), 0)
+def warm_up(settings: Settings, plan: Shares = None) -> None:
+    AgentModel(vt.Scenario(**settings | {"population": "village"})).run(_job(plan))
 
 
-def warm_up() -> None:
-    AgentModel(vt.Scenario(), build("village")).run(vt.Job(None))
+def agents(settings: Settings, seeds: range, plan: Shares = None, replicates: int = 1) -> Timing:
+    warm_up(settings, plan)
+    return _timing(AgentModel(vt.Scenario(**settings)), seeds, plan, replicates)
 
 
-def agents(scenario: vt.Scenario, plan: Sequence[float] | None, replicates: int, repeats: int) -> Timing:
-    warm_up()
-    build_seconds, population = timed(build, scenario.population)
-    timing = _model(AgentModel(scenario, population), plan, replicates, repeats)
-    return timing._replace(people=len(population), build_seconds=build_seconds)
+def agents_newly_built(scenario: vt.Scenario, seeds: range) -> Timing:
+    """Today's alone: read and build past every cache, and run."""
+
+    def build(source: str) -> Population:
+        return build_population(find_source(source).read(), 0)
+
+    AgentModel(scenario.replace(population="village", seeding=vt.Seeding()), build("village")).run(_job(None))
+    seconds, population = timed(build, scenario.population)
+    return _timing(AgentModel(scenario, population), seeds)._replace(build_seconds=seconds)
 
 
-def twin(scenario: vt.Scenario) -> Timing:
+def twin(settings: Settings) -> Timing:
+    scenario, job = vt.Scenario(**settings), _job(CONTAINING_PLAN)
     model = vt.fit_twin(scenario).model(scenario)
-    job = vt.Job(np.array(CONTAINING_PLAN, float))
     model.run(job)
-    return repeated(lambda _: np.mean([model.run(job).totals["infections"] for _ in range(200)]), 9, 200)
+    return repeated(
+        lambda _: np.mean([model.run(job).totals["infections"] for _ in range(200)]), range(9), 200
+    )
 
 
-def oracle(scenario: vt.Scenario, repeats: int) -> Timing:
-    model = AgentModel(scenario, build(scenario.population))
-    given = model.population, model.rates, model.beta
-    trace_by_pairs(scenario.replace(days=3), *given)
-    return repeated(lambda seed: trace_by_pairs(scenario, *given, None, seed).infections.size, repeats)
-
-
-def two_cores_over_one(scenario: vt.Scenario, plan: Sequence[float] | None, replicates: int) -> float:
+def threads(settings: Settings, plan: Shares, replicates: int, turns: int) -> list[tuple[float, ...]]:
+    """The seconds of the bare engine, of `simulate` on one core, and of `simulate` on two."""
+    scenario = vt.Scenario(**settings)
     model = AgentModel(scenario)
-    jobs = [vt.Job(_shares(plan), replicates=range(replicates))]
-    with open_runner(1) as one, open_runner(2) as two:
-        two(model, jobs)
-        return float(np.median([timed(two, model, jobs)[0] / timed(one, model, jobs)[0] for _ in range(5)]))
+
+    def engine(seed: int) -> float:
+        return timed(model.run, _job(plan, seed, replicates))[0]
+
+    def simulate(seed: int, workers: int) -> float:
+        return timed(
+            lambda: vt.simulate(scenario, plan=plan, replicates=replicates, seed=seed, workers=workers)
+        )[0]
+
+    simulate(0, 2)
+    return in_turn(turns, [engine, lambda seed: simulate(seed, 1), lambda seed: simulate(seed, 2)])
 
 
-def command(population: str, plan: Sequence[float] | None, replicates: int) -> float:
-    """The median seconds of a whole `vaxtwin simulate` process on one core, with its caches filled."""
-    words = ["simulate", "--json", "--workers=1", f"--population={population}", f"--replicates={replicates}"]
-    words += [f"--plan={','.join(map(str, plan))}"] if plan else []
-
-    def run(seed: int) -> float:
-        subprocess.run([sys.executable, "-m", "vaxtwin", *words], check=True, capture_output=True)
-        return 0
-
-    return repeated(run, 5 if replicates == 1 else 3).seconds
+def totals(
+    settings: Settings, plans: Sequence[Shares], seed: int, replicates: int
+) -> list[dict[str, np.ndarray]]:
+    """Each plan's totals, on the same replicates."""
+    model = AgentModel(vt.Scenario(**settings))
+    with vt.open_runner() as runner:
+        outcomes = runner(model, [_job(plan, seed, replicates) for plan in plans])
+    return [dict(outcome.totals) for outcome in outcomes]
 
 
-def _model(model: vt.Model, plan: Sequence[float] | None, replicates: int, repeats: int) -> Timing:
-    def run(seed: int) -> float:
-        return model.run(vt.Job(_shares(plan), seed, range(replicates))).mean("infections")
+def _timing(model: AgentModel, seeds: range, plan: Shares = None, replicates: int = 1) -> Timing:
+    timing = repeated(
+        lambda seed: model.run(_job(plan, seed, replicates)).mean("infections"), seeds, replicates
+    )
+    return timing._replace(people=len(model.population))
 
-    return repeated(run, repeats, replicates)
 
-
-def _shares(plan: Sequence[float] | None) -> np.ndarray | None:
-    return None if plan is None else np.array(plan, float)
+def _job(plan: Shares, seed: int = 0, replicates: int = 1) -> vt.Job:
+    return vt.Job(None if plan is None else np.array(plan, float), seed, range(replicates))

@@ -1,17 +1,16 @@
-"""Taking one measurement in a process of its own, so that its peak memory is its own too."""
+"""Taking measurements of time and memory."""
 
-import multiprocessing
-import os
 import resource
 import statistics
 import sys
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "MKL_NUM_THREADS")
+
+class BenchmarkError(Exception):
+    """Why a measurement cannot be taken."""
 
 
 class Timing(NamedTuple):
@@ -27,15 +26,19 @@ class Timing(NamedTuple):
         return self.seconds / self.infections
 
 
-def apart(function: Callable[..., Any], *arguments: Any) -> Any:
-    os.environ.update(dict.fromkeys(ONE_THREAD, "1"))
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+def in_turn(turns: int, measures: Iterable[Callable[[int], Any]]) -> list[tuple[Any, ...]]:
+    """Each measure's results, taken A B A B, so that a machine whose speed drifts treats all alike."""
+    measures = list(measures)
+    return list(zip(*([measure(turn) for measure in measures] for turn in range(turns)), strict=True))
 
 
-def repeated(run: Callable[[int], float], repeats: int, replicates: int = 1) -> Timing:
+def seeds_of(turn: int, count: int) -> range:
+    return range(turn * count, (turn + 1) * count)
+
+
+def repeated(run: Callable[[int], float], seeds: range, replicates: int = 1) -> Timing:
     """Medians over calls of `run(seed)`, which runs `replicates` and gives their mean infections."""
-    seconds, infections = zip(*(timed(run, seed) for seed in range(repeats)), strict=True)
+    seconds, infections = zip(*(timed(run, seed) for seed in seeds), strict=True)
     return Timing(statistics.median(seconds) / replicates, statistics.median(infections), peak_bytes=peak())
 
 

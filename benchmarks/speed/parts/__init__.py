@@ -1,0 +1,1 @@
+"""The tables, one part of the benchmark a file."""
