@@ -2,14 +2,22 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from vaxtwin.abm.draws import CONTACTS, draw, poisson, replicate_key, shuffled
+from vaxtwin.abm.draws import CONTACTS, POISSON_PART, chance_of_none, draw, poisson, replicate_key, shuffled
 from vaxtwin.machine.compiler import kernel
+from vaxtwin.machine.lanes import in_lanes
 
 
 @kernel
 def poisson_counts(mean, people):
-    key = replicate_key(0, 0)
-    return np.array([poisson(draw(key, person, CONTACTS, 0), mean) for person in range(people)])
+    counts = np.empty(people, np.int64)
+    for at in in_lanes(people):
+        counts[at] = poisson(draw(replicate_key(0, 0), at, CONTACTS, 0), mean + 0 * at)
+    return counts
+
+
+@kernel
+def chances_of_none(means):
+    return np.array([chance_of_none(mean) for mean in means])
 
 
 @kernel
@@ -27,6 +35,11 @@ def test_poisson_counts_have_the_poisson_distribution(mean):
     seen = np.bincount(np.searchsorted(edges, counts))
     expected = np.diff([0, *stats.poisson.cdf(edges, mean), 1]) * counts.size
     assert stats.chisquare(seen, expected).pvalue > 0.001
+
+
+def test_our_exponential_has_13_digits():
+    means = np.linspace(0, POISSON_PART, 100_001)
+    np.testing.assert_allclose(chances_of_none(means), np.exp(-means), rtol=1e-13)
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 64, 1000, 36_722])

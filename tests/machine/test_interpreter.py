@@ -1,4 +1,4 @@
-"""With `NUMBA_DISABLE_JIT=1` the kernels run as Python, and give what they give when compiled."""
+"""The kernels give the same as Python, with `NUMBA_DISABLE_JIT=1`, and compiled for any processor."""
 
 import json
 import subprocess
@@ -14,6 +14,7 @@ EVERYTHING = PLAIN.replace(
     seeding=vt.Seeding(anywhere=3, tract=(1, 1, 100), in_tract=2, daily=True),
     vaccines=(vt.Vaccine(stock=300, boost_day=5, barred_infants=1), vt.Vaccine(production=(20,) * 20)),
     vaccination=vt.Vaccination(before="prime-random", campaign="by-tract", willing=0.3),
+    travel={"trips": 0.05},
     prior_immunity=vt.PriorImmunity(share=(0.1,) * 5),
     response=vt.Response(threshold=0.002),
     isolation=vt.Isolation(compliance=0.3),
@@ -35,14 +36,39 @@ def figures():
     return found
 
 
-@pytest.mark.slow
-def test_results_are_the_same_without_the_compiler(tmp_path):
+def figures_with(cache, **variables):
     program = "import json, tests.machine.test_interpreter as t; print(json.dumps(t.figures()))"
-    environment = ENVIRONMENT | {"NUMBA_DISABLE_JIT": "1", "VAXTWIN_CACHE": str(tmp_path)}
+    environment = ENVIRONMENT | variables | {"VAXTWIN_CACHE": str(cache)}
     command = [sys.executable, "-c", program]
     done = subprocess.run(
         command, env=environment, cwd=ROOT, capture_output=True, text=True, timeout=PATIENCE
     )
     assert done.returncode == 0, done.stderr
-    assert done.stderr.count("NUMBA_DISABLE_JIT is set") == 1
-    assert json.loads(done.stdout) == figures()
+    return json.loads(done.stdout), done.stderr
+
+
+@pytest.mark.slow
+def test_results_are_the_same_without_the_compiler(tmp_path):
+    found, said = figures_with(tmp_path, NUMBA_DISABLE_JIT="1")
+    assert said.count("NUMBA_DISABLE_JIT is set") == 1
+    assert found == figures()
+
+
+@pytest.mark.slow
+def test_results_are_the_same_without_wide_registers(tmp_path):
+    assert figures_with(tmp_path, NUMBA_CPU_NAME="generic")[0] == figures()
+
+
+@pytest.mark.slow
+def test_a_first_run_says_that_it_compiles_and_leaves_out_what_it_does_not_use(tmp_path):
+    program = (
+        "import vaxtwin.cli; vaxtwin.cli.main(['simulate', '--population=village', '--replicates=1']);"
+        "from vaxtwin.abm import contacts as c, campaign as v, measures as m, trips as t;"
+        "print([len(f.signatures) for f in (c.spread, v.vaccinate, m.respond, t.draw_trips)])"
+    )
+    options = {"env": ENVIRONMENT | {"VAXTWIN_CACHE": str(tmp_path)}, "capture_output": True, "text": True}
+    first, second = (
+        subprocess.run([sys.executable, "-c", program], timeout=PATIENCE, **options) for _ in range(2)
+    )
+    assert first.stdout.endswith("[1, 0, 0, 0]\n")
+    assert [run.stderr.count("Compiling the code") for run in (first, second)] == [1, 0]

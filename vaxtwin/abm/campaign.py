@@ -2,6 +2,7 @@
 
 import math
 
+from vaxtwin.abm.batch import BATCH
 from vaxtwin.abm.draws import (
     BARRED,
     BARRED_INFANT,
@@ -25,10 +26,12 @@ from vaxtwin.abm.rules import (
     Record,
     ScenarioTables,
 )
-from vaxtwin.abm.state import ACTED_ON, KNOWN_CASE, Campaign, list_under
-from vaxtwin.abm.trace import NEVER, NO_VACCINE, NOBODY
+from vaxtwin.abm.state import ACTED_ON, KNOWN_CASE, WAITING, Campaign, list_under
+from vaxtwin.abm.trace import NEVER, NOBODY
 from vaxtwin.core.model import Array
 from vaxtwin.machine.compiler import hot, inline
+from vaxtwin.machine.lanes import Lanes, in_lanes, least, pack, total, unsigned, where
+from vaxtwin.machine.prefetch import prefetch
 from vaxtwin.populations.layout import NEIGHBORHOODS, WORKER, People, age_of, cell_of, role_of
 
 BEFORE = -1  # `now.day` while doses are given before day 0
@@ -47,38 +50,44 @@ def reset_campaign(
     for day in range(rules.days):
         campaign.boosts.first[day] = NOBODY
 
-    willing = WILLING_BEFORE if rules.primes_others else WILLING
-    for person in range(people.traits.size):
-        recipient, traits = campaign.recipients[person], people.traits[person]
-        recipient.dosed_from[0] = recipient.dosed_from[1] = NEVER
-        recipient.known_ill_from = recipient.known_ill_end = recipient.boosted_group = recipient.barred = 0
-        recipient.vaccine = NO_VACCINE
-        cell = tables.cells[cell_of(people.cell, person, age_of(traits))]
-        recipient.categories = own_categories(rules, now, person, traits, cell)
-        recipient.waiting = rules.primes_before and happens(rules.willing, now.key, person, willing, 0)
+    willing, last = WILLING_BEFORE if rules.primes_others else WILLING, people.traits.size - 1
+    for at in in_lanes(last + 1):
+        person = least(at, last)
+        traits = people.traits[person]
+        cell = cell_of(people.cell, person, age_of(traits))
+        categories, barred = own_categories(rules, now, tables.cells, person, traits, cell), 0
         for vaccine in range(tables.vaccines.size):
-            kind = tables.vaccines[vaccine]
-            barred = happens(cell.barred[vaccine], now.key, person, BARRED, vaccine)
-            barred |= kind.barred_pregnant & (recipient.categories & PREGNANT != 0)
-            recipient.barred |= barred << vaccine
+            is_barred = happens(tables.cells["barred"][cell, vaccine], now.key, person, BARRED, vaccine)
+            is_barred = is_barred | tables.vaccines[vaccine].barred_pregnant & (categories & PREGNANT != 0)
+            barred = barred | where(is_barred, 1 << vaccine, 0)
+        waiting = rules.primes_before & happens(rules.willing, now.key, person, willing, 0)
+        campaign.recipients[at] = NEVER, NEVER, 0, 0, barred, categories | where(waiting, WAITING, 0)
+    for person in range(last + 1):
+        campaign.known_ill[person].start = campaign.known_ill[person].end = 0
     _mark_infants(now, people, tables, campaign)
 
+    _form_lines(rules, now, people.traits, campaign)
     if rules.primes_before:
-        _form_lines(rules, now, people, campaign)
-        _give_doses(rules, now, people, tables, campaign, math.inf)
-        for recipient in campaign.recipients:
-            recipient.waiting = False
-    _form_lines(rules, now, people, campaign)
+        _give_doses(rules, now, people.traits, tables.vaccines, campaign, math.inf)
+        for person in range(last + 1):
+            campaign.recipients[person].categories &= ~WAITING
+        campaign.line_length.fill(0)
 
 
 @inline
-def own_categories(rules: Record, now: Record, person: int, traits: int, cell: Record) -> int:
+def own_categories(
+    rules: Record, now: Record, cells: Array, person: Lanes, traits: Lanes, cell: Lanes
+) -> Lanes:
     essential = (role_of(traits) == WORKER) & happens(
         rules.essential_share, now.key, person, ESSENTIAL_WORK, 0
     )
-    pregnant = happens(cell.pregnant_share, now.key, person, PREGNANCY, 0)
-    high_risk = happens(cell.high_risk_share, now.key, person, HIGH_RISK, 0)
-    return ESSENTIAL_WORKER * essential + PREGNANT * pregnant + AT_HIGH_RISK * high_risk
+    pregnant = happens(cells["pregnant_share"][cell], now.key, person, PREGNANCY, 0)
+    high_risk = happens(cells["high_risk_share"][cell], now.key, person, HIGH_RISK, 0)
+    return (
+        where(essential, ESSENTIAL_WORKER, 0)
+        | where(pregnant, PREGNANT, 0)
+        | where(high_risk, AT_HIGH_RISK, 0)
+    )
 
 
 @inline
@@ -103,7 +112,7 @@ def vaccinate(
     for vaccine in range(tables.vaccines.size):
         now.vaccine_stock[vaccine] += tables.arrivals[vaccine, now.day]
     if now.day == rules.later_ranks_day:
-        _form_lines(rules, now, people, campaign)
+        _form_lines(rules, now, people.traits, campaign)
     if now.day < now.response_day:
         return
     for tract in range(tract_alert.size):
@@ -111,112 +120,125 @@ def vaccinate(
             tract_alert[tract] != ACTED_ON and not rules.campaign_by_tract
         ):
             tract_alert[tract] = ACTED_ON
-            _open_tract(rules, now, people, tables, campaign, tract)
+            _open_tract(rules, now, people, tables.vaccines, campaign, tract)
     person = campaign.boosts.first[now.day]
     while person != NOBODY:
-        _join_lines(rules, now, people, campaign, person)
+        _join_lines(rules, now, people.traits, campaign, person)
         person = campaign.boosts.following[person]
-    _give_doses(rules, now, people, tables, campaign, tables.capacity[now.day])
+    _give_doses(rules, now, people.traits, tables.vaccines, campaign, tables.capacity[now.day])
 
 
 @inline
 def _open_tract(
-    rules: Record, now: Record, people: People, tables: ScenarioTables, campaign: Campaign, tract: int
+    rules: Record, now: Record, people: People, vaccines: Array, campaign: Campaign, tract: int
 ) -> None:
     first = people.home_start[NEIGHBORHOODS * people.tract_start[tract]]
-    for person in range(first, people.home_start[NEIGHBORHOODS * people.tract_start[tract + 1]]):
-        recipient = campaign.recipients[person]
-        lacks_a_dose = recipient.vaccine == NO_VACCINE or (
-            recipient.dosed_from[1] == NEVER
-            and tables.vaccines[recipient.vaccine].boost_day[recipient.boosted_group] > 0
-        )
-        known_ill = recipient.known_ill_from <= now.day < recipient.known_ill_end
-        if lacks_a_dose and not known_ill and happens(rules.willing, now.key, person, WILLING, 0):
-            _join_lines(rules, now, people, campaign, person)
+    end = people.home_start[NEIGHBORHOODS * people.tract_start[tract + 1]]
+    for start in range(first, end, BATCH):
+        count = 0
+        for at in in_lanes(min(BATCH, end - start)):
+            person = least(start + at, end - 1)
+            had = campaign.recipients[person]
+            lacks_a_boost = (had.second_from == NEVER) & (vaccines["boost_day"][had.vaccine, had.boosted] > 0)
+            known_ill = (campaign.known_ill["start"][person] <= now.day) & (
+                now.day < campaign.known_ill["end"][person]
+            )
+            comes = (start + at < end) & ((had.first_from == NEVER) | lacks_a_boost) & ~known_ill
+            comes = comes & happens(rules.willing, now.key, person, WILLING, 0)
+            pack(campaign.called, count, comes, person)
+            count += total(comes)
+        for number in range(count):
+            _join_lines(rules, now, people.traits, campaign, campaign.called[number])
 
 
 @inline
-def _rank(rules: Record, now: Record, people: People, campaign: Campaign, person: int) -> int:
-    later = int(now.day >= rules.later_ranks_day)
-    return rules.rank[later, campaign.recipients[person].categories, age_of(people.traits[person])]
+def _rank(rules: Record, now: Record, recipient: Record, traits: int) -> int:
+    later = unsigned(now.day >= rules.later_ranks_day)
+    return rules.rank[later, unsigned(recipient.categories & ~WAITING), unsigned(age_of(traits))]
 
 
 @hot
-def _form_lines(rules: Record, now: Record, people: People, campaign: Campaign) -> None:
+def _form_lines(rules: Record, now: Record, traits: Array, campaign: Campaign) -> None:
     """Give each rank a stretch with room for all its people, and put those who are waiting in it."""
-    for rank in range(NO_RANK + 1):
-        campaign.line_start[rank] = 0
-        for vaccine in range(campaign.lines.shape[0]):
-            campaign.line_length[vaccine, rank] = 0
-    for person in range(people.traits.size):
-        campaign.line_start[_rank(rules, now, people, campaign, person)] += 1
+    campaign.line_start.fill(0)
+    campaign.line_length.fill(0)
+    for person in range(traits.size):
+        campaign.line_start[_rank(rules, now, campaign.recipients[person], traits[person])] += 1
     start = 0
     for rank in range(NO_RANK + 1):
         start, campaign.line_start[rank] = start + campaign.line_start[rank], start
-    for person in range(people.traits.size):
-        if campaign.recipients[person].waiting:
-            _join_lines(rules, now, people, campaign, person)
+    for first in range(0, traits.size, BATCH):
+        count = 0
+        for at in in_lanes(min(BATCH, traits.size - first)):
+            waits = (first + at < traits.size) & (campaign.recipients[first:][at].categories & WAITING != 0)
+            pack(campaign.called, count, waits, first + at)
+            count += total(waits)
+        for number in range(count):
+            _join_lines(rules, now, traits, campaign, campaign.called[number])
 
 
 @inline
-def _join_lines(rules: Record, now: Record, people: People, campaign: Campaign, person: int) -> None:
+def _join_lines(rules: Record, now: Record, traits: Array, campaign: Campaign, person: int) -> None:
     """For a first dose, join the line of every vaccine that one may have; for a boost, that of one's own."""
-    recipient, rank = campaign.recipients[person], _rank(rules, now, people, campaign, person)
-    recipient.waiting = True
+    recipient = campaign.recipients[unsigned(person)]
+    rank = _rank(rules, now, recipient, traits[unsigned(person)])
+    recipient.categories |= WAITING
+    lines = where(
+        recipient.first_from == NEVER, ~recipient.barred * (rank != NO_RANK), 1 << recipient.vaccine
+    )
     for vaccine in range(campaign.lines.shape[0]):
-        may_start = (
-            recipient.vaccine == NO_VACCINE and rank != NO_RANK and not recipient.barred & (1 << vaccine)
-        )
-        if may_start or recipient.vaccine == vaccine:
-            campaign.lines[vaccine, campaign.line_start[rank] + campaign.line_length[vaccine, rank]] = person
-            campaign.line_length[vaccine, rank] += 1
+        if lines >> vaccine & 1:
+            length = campaign.line_length[vaccine, rank]
+            campaign.lines[vaccine, unsigned(campaign.line_start[rank] + length)] = person
+            campaign.line_length[vaccine, rank] = length + 1
 
 
 @hot
 def _give_doses(
-    rules: Record, now: Record, people: People, tables: ScenarioTables, campaign: Campaign, cap: float
+    rules: Record, now: Record, traits: Array, vaccines: Array, campaign: Campaign, cap: float
 ) -> None:
-    stream, turn = draw(now.key, 0, CAMPAIGN_TURN, now.outbreak_day + 1), 0
-    for vaccine in range(tables.vaccines.size):
+    stream, turn, called = draw(now.key, 0, CAMPAIGN_TURN, now.outbreak_day + 1), 0, campaign.called
+    for vaccine in range(vaccines.size):
         for rank in range(NO_RANK + 1):
             line = campaign.lines[vaccine, campaign.line_start[rank] :]
             length = campaign.line_length[vaccine, rank]
             while length and min(now.vaccine_stock[vaccine], cap) >= 1:
-                place = below(next_draw(stream, turn), length)
-                person = line[place]
-                turn, length = turn + 1, length - 1
-                line[place] = line[length]
-                if campaign.recipients[person].vaccine in (NO_VACCINE, vaccine):
-                    doses = _inject(rules, now, people, tables, campaign, person, vaccine)
-                    now.vaccine_stock[vaccine] -= doses
-                    campaign.doses[now.day + 1, vaccine] += doses
-                    cap -= doses
+                # Nobody takes more than two doses, so all of these are served.
+                count = max(int(min(now.vaccine_stock[vaccine] / 2, cap / 2, length, BATCH)), 1)
+                for at in in_lanes(count):
+                    called[at] = below(next_draw(stream, turn + at), length - at)
+                    prefetch(line, called[at])
+                for number in range(count):
+                    place, length = unsigned(called[number]), length - 1
+                    called[number], line[place] = line[place], line[unsigned(length)]
+                    prefetch(campaign.recipients, called[number])
+                    prefetch(traits, called[number])
+                doses = 0
+                for number in range(count):
+                    doses += _inject(rules, now, traits, vaccines[vaccine], campaign, called[number], vaccine)
+                campaign.doses[now.day + 1, vaccine] += doses
+                turn, cap = turn + count, cap - doses
             campaign.line_length[vaccine, rank] = length
 
 
 @inline
 def _inject(
-    rules: Record,
-    now: Record,
-    people: People,
-    tables: ScenarioTables,
-    campaign: Campaign,
-    person: int,
-    vaccine: int,
+    rules: Record, now: Record, traits: Array, kind: Record, campaign: Campaign, person: int, vaccine: int
 ) -> int:
-    """Give a person their next dose, or both before day 0. Returns the doses used."""
-    recipient, kind, traits = campaign.recipients[person], tables.vaccines[vaccine], people.traits[person]
-    recipient.waiting = False
-    if recipient.vaccine == vaccine:
-        recipient.dosed_from[1] = now.day + 1
-        return 1
-    recipient.vaccine = vaccine
-    recipient.boosted_group = kind.boosted_age[age_of(traits)] | kind.boosted_role[role_of(traits)]
-    recipient.dosed_from[0] = kind.long_ago[recipient.boosted_group, 0] if now.day == BEFORE else now.day + 1
-    boost_day = kind.boost_day[recipient.boosted_group]
-    if boost_day and now.day != BEFORE:
-        list_under(campaign.boosts, now.day + boost_day, person)
-    elif boost_day and rules.boosts_before and now.vaccine_stock[vaccine] >= 2:
-        recipient.dosed_from[1] = kind.long_ago[recipient.boosted_group, 1]
-        return 2
-    return 1
+    """Give a person their next dose, or both before day 0, unless they have another vaccine. Counts them."""
+    recipient, own, doses = campaign.recipients[unsigned(person)], traits[unsigned(person)], 1
+    if recipient.first_from != NEVER:
+        if recipient.vaccine != vaccine:
+            return 0
+        recipient.second_from = now.day + 1
+    else:
+        recipient.vaccine = vaccine
+        recipient.boosted = boosted = kind.boosted_age[age_of(own)] | kind.boosted_role[role_of(own)]
+        recipient.first_from = kind.long_ago[boosted, 0] if now.day == BEFORE else now.day + 1
+        if kind.boost_day[boosted] and now.day != BEFORE:
+            list_under(campaign.boosts, now.day + kind.boost_day[boosted], person)
+        elif kind.boost_day[boosted] and rules.boosts_before and now.vaccine_stock[vaccine] >= 2:
+            recipient.second_from, doses = kind.long_ago[boosted, 1], 2
+    recipient.categories &= ~WAITING
+    now.vaccine_stock[vaccine] -= doses
+    return doses

@@ -1,194 +1,158 @@
-"""The days of a replicate. Its cost follows the number of infections, not the number of people."""
+"""The days of a replicate. Its cost follows the number of infections, not the number of people.
+
+numba drops a branch that tests an argument for None, so the parts of a workspace are passed one by one.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxtwin.abm.campaign import own_categories, reset_campaign, vaccinate
+from vaxtwin.abm.batch import BATCH
+from vaxtwin.abm.campaign import reset_campaign, vaccinate
 from vaxtwin.abm.contacts import spread
 from vaxtwin.abm.draws import Bits, replicate_key
-from vaxtwin.abm.illness import book_ascertainment, draw_course, isolate
+from vaxtwin.abm.groups import describe_own_groups
+from vaxtwin.abm.illness import book_ascertainments, draw_courses
 from vaxtwin.abm.measures import reset_measures, respond
-from vaxtwin.abm.protection import Protections, antiviral_factor, doses_at_infection, doses_of, vaccine_factor
-from vaxtwin.abm.rules import (
-    AGAINST_ILLNESS,
-    AGAINST_SEVERE,
-    CLOSURE,
-    ON_TRIP,
-    USUAL,
-    WITH_VISITORS,
-    PlanTables,
-    Record,
-    ScenarioTables,
-)
+from vaxtwin.abm.queue import Queue, take_due
+from vaxtwin.abm.rules import CLOSURE, DONE, USUAL, PlanTables, Record, ScenarioTables
 from vaxtwin.abm.seeds import file_seeds
-from vaxtwin.abm.state import BATCH, Records, Workspace, take_due
-from vaxtwin.abm.tally import count, count_source, finish_tally
-from vaxtwin.abm.trace import NEVER, NO_VACCINE
+from vaxtwin.abm.state import SERIES, Campaign, Measures, Records
+from vaxtwin.abm.tally import count, peak_of
 from vaxtwin.abm.transmission import keep_infections
-from vaxtwin.abm.trips import draw_trips
+from vaxtwin.abm.trips import draw_trips, next_part
 from vaxtwin.core.model import Array
-from vaxtwin.machine.compiler import hot, inline, kernel
-from vaxtwin.machine.prefetch import prefetch
-from vaxtwin.populations.layout import People, age_of, cell_of
+from vaxtwin.machine.compiler import hot, hot_kernel, inline
+from vaxtwin.populations.layout import People
 
 
-@kernel
+@hot_kernel
 def run_replicates(
     people: People,
     tables: ScenarioTables,
     plan: PlanTables,
-    work: Workspace,
     seed: int,
     replicates: NDArray[np.int64],
     records: Records,
+    now: Array,
+    infected: Array,
+    queue: Queue,
+    batch: Array,
+    measures: Measures | None,
+    campaign: Campaign | None,
+    trips: Array | None,
 ) -> bool:
-    """Fill zeroed records. False means that the queue was too short."""
-    rules = tables.rules[0]
-    for number, replicate in enumerate(replicates):
-        fresh = replicate_key(seed, replicate)
-        work.now[0].key = replicate_key(rules.past_seed, rules.past_replicate) if rules.today else fresh
-        daily = records.daily[min(number, len(records.daily) - 1) :]
-        own = records.tallies[number:], records.by_cell[number:], daily[:1], records.admitted[number:]
-        if not _run_days(people, tables, plan, work, Records(*own, records.sources, records.log), fresh):
-            return False
+    """Fill zeroed records, in the parts of a `Workspace`. False means that the queue was too short."""
+    rules, today = tables.rules[0], now[0]
+    for number in range(replicates.size):
+        _begin(
+            rules,
+            today,
+            replicate_key(seed, replicates[number]),
+            number,
+            infected,
+            queue.lengths,
+            records.daily,
+        )
+        if measures is not None:
+            reset_measures(rules, today, tables, measures)
+        if campaign is not None:
+            reset_campaign(rules, today, people, tables, campaign)
+        for day in range(rules.days):
+            today.day, today.outbreak_day = day, day - rules.first_day
+            today.luck = today.key if day < rules.today else today.own_key
+            if not file_seeds(rules, today, people, tables.imports, queue):
+                return False
+            if not _run_day(
+                people, tables, plan, records, today, infected, queue, batch[0], measures, campaign, trips
+            ):
+                return False
+            if measures is not None and rules.tracks_cases:
+                respond(rules, today, people, measures)
+            if campaign is not None and measures is not None and rules.has_campaign:
+                vaccinate(rules, today, people, tables, campaign, measures.tract_alert)
+        tally = records.tallies[number]
+        tally.peak = peak_of(records.daily, today.row, rules.days)
+        if measures is not None:
+            tally.antiviral_courses = measures.courses.sum()
+        if campaign is not None:
+            tally.doses = campaign.doses.sum()
     return True
 
 
 @hot
-def _run_days(
+def _begin(
+    rules: Record, now: Record, key: Bits, number: int, infected: Array, lengths: Array, daily: Array
+) -> None:
+    now.own_key = key
+    now.key = replicate_key(rules.past_seed, rules.past_replicate) if rules.today else key
+    now.replicate, now.row = number, min(number, len(daily) - 1)
+    now.infections, now.response_day = 0, rules.response_day
+    for word in range(infected.size):
+        infected[word] = 0
+    for epoch in range(lengths.size):
+        lengths[epoch] = 0
+    for series in range(SERIES):
+        for day in range(daily.shape[2]):
+            for group in range(daily.shape[3]):
+                daily[now.row, series, day, group] = 0
+
+
+@inline
+def _run_day(
     people: People,
     tables: ScenarioTables,
     plan: PlanTables,
-    work: Workspace,
     records: Records,
-    fresh: Bits,
-) -> bool:
-    rules, now = tables.rules[0], work.now[0]
-    protections = _protections(people, tables, plan, work)
-    has_more_parts = rules.has_closures or rules.has_travel
-    now.infections = 0
-    work.infected.fill(0)
-    work.queue.lengths.fill(0)
-    records.daily.fill(0)
-    reset_measures(rules, now, tables, work.measures)
-    if rules.has_vaccination:
-        reset_campaign(rules, now, people, tables, work.campaign)
-
-    for day in range(rules.days):
-        now.day, spreads = day, now.infections <= rules.most_spreading
-        now.outbreak_day, now.luck = day - rules.first_day, now.key if day < rules.today else fresh
-        if not file_seeds(rules, now, people, tables.imports, work.queue):
-            return False
-        for epoch in range(2 * day, 2 * day + 2):
-            due = take_due(work.queue, epoch)
-            for first in range(0, due, BATCH):
-                contacts = work.queue.due[first : min(first + BATCH, due)]
-                infections = keep_infections(contacts, rules, now, people, protections, work)
-                _fall_ill(infections, epoch, rules, now, people, protections, work, records)
-                if not spreads:
-                    continue
-                if not spread(infections, people, tables, protections, work, USUAL, 0):
-                    return False
-                if has_more_parts and not _spread_further(infections, people, tables, protections, work):
-                    return False
-        if rules.tracks_cases:
-            respond(rules, now, people, work.measures)
-        if rules.has_campaign:
-            vaccinate(rules, now, people, tables, work.campaign, work.measures.tract_alert)
-
-    finish_tally(rules, work, records)
-    return True
-
-
-@inline
-def _spread_further(
-    infections: int, people: People, tables: ScenarioTables, protections: Protections, work: Workspace
-) -> bool:
-    """The other parts of a batch's contacts. One call serves them all, so that it is compiled once."""
-    rules = tables.rules[0]
-    step = CLOSURE if rules.has_closures else WITH_VISITORS
-    while step < ON_TRIP or _have_trips_left(work.courses[:infections]):
-        if not spread(infections, people, tables, protections, work, min(step, ON_TRIP), step - ON_TRIP):
-            return False
-        if not rules.has_travel:
-            break
-        step += 1
-    return True
-
-
-@inline
-def _have_trips_left(courses: Array) -> bool:
-    days = np.uint64(0)
-    for course in courses:
-        days |= course.trips_left
-    return days != 0
-
-
-@inline
-def _protections(people: People, tables: ScenarioTables, plan: PlanTables, work: Workspace) -> Protections:
-    recipients, status = work.campaign.recipients, work.measures.status
-    return Protections(
-        tables.cells, tables.vaccines, tables.buildup, plan, people.group_index, recipients, status
-    )
-
-
-@inline
-def _fall_ill(
-    infections: int,
-    epoch: int,
-    rules: Record,
     now: Record,
-    people: People,
-    protections: Protections,
-    work: Workspace,
-    records: Records,
-) -> None:
-    isolates = epoch > 2 * now.response_day and rules.isolation + rules.liberal_leave > 0
-    for number in range(infections):
-        contact, course = work.batch[number], work.courses[number]
-        person, doses = course.person, doses_at_infection(course)
-        prefetch(people.records, person)
-        factor = antiviral_factor(rules, now, protections, person, AGAINST_ILLNESS)
-        cell, severity = protections.cells[course.cell], 1.0
-        if protections.plan.groups.size or rules.has_vaccination:
-            factor *= vaccine_factor(protections, doses, now.day, course.cell, AGAINST_ILLNESS)
-            severity = vaccine_factor(protections, doses, now.day, course.cell, AGAINST_SEVERE)
-        draw_course(rules, now, course, cell.symptomatic_share, factor)
-        count(rules, now, course, contact, cell, severity, records)
-        if records.sources.size:
-            count_source(course, contact, people, protections.cells, records.sources)
-        if rules.has_travel:
-            draw_trips(rules, now, course, contact)
-        if isolates:
-            isolate(rules, now, course)
-        if rules.tracks_cases:
-            book_ascertainment(rules, now, course, work.measures.ascertainments, work.campaign.recipients)
-
-
-@kernel
-def describe_people(
-    people: People, tables: ScenarioTables, plan: PlanTables, work: Workspace
-) -> tuple[NDArray[np.int8], NDArray[np.uint8]]:
-    """Each person's vaccine and own categories, at the end of the replicate that `work` last ran."""
-    vaccines, categories = np.empty(people.traits.size, np.int8), np.empty(people.traits.size, np.uint8)
-    _describe_people(people, tables, plan, work, vaccines, categories)
-    return vaccines, categories
-
-
-@hot  # A kernel would release the arrays that `_protections` returns, which it was never counted for.
-def _describe_people(
-    people: People,
-    tables: ScenarioTables,
-    plan: PlanTables,
-    work: Workspace,
-    vaccines: NDArray[np.int8],
-    categories: NDArray[np.uint8],
-) -> None:
-    rules, now = tables.rules[0], work.now[0]
-    protections = _protections(people, tables, plan, work)
-    now.day = rules.days
-    for person, traits in enumerate(people.traits):
-        cell = cell_of(people.cell, person, age_of(traits))
-        vaccine, _, dosed_from, _ = doses_of(rules, now, protections, person, cell)
-        vaccines[person] = NO_VACCINE if dosed_from == NEVER else vaccine
-        categories[person] = own_categories(rules, now, person, traits, tables.cells[cell])
+    infected: Array,
+    queue: Queue,
+    batch: Record,
+    measures: Measures | None,
+    campaign: Campaign | None,
+    trips: Array | None,
+) -> bool:
+    """Settle the contacts of the day and of the night, and file those of the people whom they infect."""
+    rules, cells, targets, has_plan = tables.rules[0], tables.cells, batch.targets, plan.groups.size > 0
+    spreads, waiting = now.infections <= rules.most_spreading, 0
+    for by_night in range(2):
+        due = take_due(queue, 2 * now.day + by_night, waiting)
+        # A small day shares the night's batch. That changes nothing, unless contacts are filed in parts.
+        if not by_night and due < BATCH and not (rules.has_closures or rules.has_travel):
+            waiting = due
+            continue
+        for first in range(0, due, BATCH):
+            contacts = queue.due[first : min(first + BATCH, due)]
+            infections = keep_infections(
+                contacts, now, people, tables, plan, measures, campaign, infected, targets
+            )
+            draw_courses(infections, rules, now, cells, has_plan | rules.has_vaccination, measures, targets)
+            count(infections, rules, now, cells, people.cell, targets, records)
+            if measures is not None and rules.tracks_cases:
+                book_ascertainments(infections, rules, now, targets.course, measures.ascertainments, campaign)
+            if not spreads:
+                continue
+            describe_own_groups(infections, people, cells, targets.course, batch.sources)
+            if trips is not None:
+                draw_trips(infections, rules, now, batch, trips[0])
+            part = USUAL
+            while part != DONE:
+                if not spread(
+                    infections,
+                    now,
+                    people.members,
+                    people.traits,
+                    tables,
+                    has_plan,
+                    infected,
+                    queue,
+                    batch,
+                    part,
+                ):
+                    return False
+                if part == USUAL and rules.has_closures:
+                    part = CLOSURE
+                elif trips is not None:
+                    part = next_part(infections, now, part, people, tables.destinations, batch, trips[0])
+                else:
+                    part = DONE
+    return True

@@ -1,9 +1,16 @@
-"""The mixing groups that one person is in."""
+"""The mixing groups that each infected person is in."""
 
-from typing import Any
-
-import numpy as np
-
+from vaxtwin.abm.batch import (
+    COMMUNITY_BY_DAY,
+    COMMUNITY_BY_NIGHT,
+    HOME_BY_DAY,
+    HOME_BY_NIGHT,
+    NEIGHBORHOOD_BY_DAY,
+    NEIGHBORHOOD_BY_NIGHT,
+    OWN_CLUSTER,
+    OWN_REGION,
+    PLACE,
+)
 from vaxtwin.abm.rules import (
     CLUSTER_ROWS,
     COMMUNITY_ROWS,
@@ -25,142 +32,121 @@ from vaxtwin.abm.trace import (
     SCHOOL,
     WORK,
 )
-from vaxtwin.core.groups import SENIOR, YOUNG_ADULT
+from vaxtwin.core.groups import SENIOR
 from vaxtwin.core.model import Array
-from vaxtwin.machine.compiler import inline
-from vaxtwin.machine.prefetch import prefetch
+from vaxtwin.machine.compiler import hot, inline
+from vaxtwin.machine.lanes import Lanes, in_lanes, most, unsigned, where
 from vaxtwin.populations.layout import (
     NEIGHBORHOODS,
-    NO_PLACE,
     NO_ROLE,
     PLAYGROUP,
     WORKER,
     People,
     age_of,
+    community_of,
     is_local,
     role_of,
 )
 
-Index = Any  # of any width; an unsigned one spares the test for a negative index
-CLOSURE_GROUPS = 2  # A closure adds contacts in the first two groups.
+IN_A_ROW, LISTED = 0, 1
+ALWAYS = -1  # as a bit for each day
 
 
 @inline
-def stays_home(traits: int) -> bool:
+def stays_home(traits: Lanes) -> Lanes:
     """Whether someone is at home by day even when well."""
     return is_local(traits) & (role_of(traits) == NO_ROLE) & (age_of(traits) != SENIOR)
 
 
-@inline
-def _describe(
-    group: Record, setting: int, row: int, first: Index, size: Index, scale: float, listed: bool
+@hot
+def describe_own_groups(
+    infections: int, people: People, cells: Array, courses: Array, sources: Record
 ) -> None:
-    group.setting, group.row, group.listed = setting, row, listed
-    group.first, group.size, group.scale = first, size, scale
+    for at in in_lanes(infections):
+        course = courses[at]
+        record = people.records[course.person]
+        by_day = record.day_neighborhood, record.place, cells["exposure"][course.cell]
+        describe_groups(people, course.person, record, course.traits, by_day, 1, sources.groups, at)
+        sources.present[0, at] = sources.present[1, at] = unsigned(ALWAYS)
 
 
 @inline
-def describe_groups(people: People, person: int, traits: int, exposure: float, groups: Array) -> None:
-    """Sizes leave the person out where that is easy. Elsewhere a contact with oneself infects nobody."""
-    record, role, age = people.records[person], role_of(traits), age_of(traits)
-    _by_day(people, np.uint32(record.day_neighborhood), age, groups)
-    night_scale = _by_night(people, person, age, 1, is_local(traits), groups)
-    _in_place(people, np.uint32(record.place), role, night_scale if role < PLAYGROUP else exposure, groups)
-
-
-@inline
-def describe_visit(
-    people: People, host: Index, neighborhood: int, work_group: int, age: int, groups: Array
+def describe_groups(
+    people: People,
+    host: Lanes,
+    home: Record,
+    traits: Lanes,
+    by_day: tuple[Lanes, Lanes, Lanes],
+    oneself: int,
+    groups: Array,
+    at: Lanes,
 ) -> None:
-    works = YOUNG_ADULT <= age < SENIOR
-    _by_day(people, np.uint32(neighborhood), age, groups)
-    _by_night(people, host, age, 0, False, groups)
-    _in_place(people, np.uint32(work_group if works else NO_PLACE), WORKER, 1.0, groups)
+    """Of someone who sleeps at the host's `home`, and has this neighborhood, place and exposure by day.
 
+    A range of people leaves out `oneself`. Elsewhere a contact with oneself infects nobody.
+    """
+    neighborhood, place, exposure = by_day
+    role, age, community = role_of(traits), age_of(traits), community_of(home.home_neighborhood)
 
-@inline
-def turn_to_visitors(people: People, person: int, destinations: Array, groups: Array) -> None:
-    """Make each of a person's groups anyone at all, by the chance that a trip leads into it."""
-    record = people.records[person]
-    home, day = record.home_neighborhood // NEIGHBORHOODS, record.day_neighborhood // NEIGHBORHOODS
-    by_day, by_night = destinations[day + 1] - destinations[day], destinations[home + 1] - destinations[home]
-    first, end = _region(people, home)
-    work_groups, to_a_host = (
-        people.work_start[day + 1] - people.work_start[day],
-        by_night / (groups[3].size + 1),
+    first, size = _stretch(people.day_start, NEIGHBORHOODS * community_of(neighborhood), NEIGHBORHOODS)
+    scale = TYPICAL_COMMUNITY / most(size, 1)
+    groups[COMMUNITY_BY_DAY, at] = first, size, scale, COMMUNITY_DAY, COMMUNITY_ROWS + age, LISTED
+    first, size = _stretch(people.day_start, neighborhood, 1)
+    groups[NEIGHBORHOOD_BY_DAY, at] = first, size, scale, NEIGHBORHOOD_DAY, NEIGHBORHOOD_ROWS + age, LISTED
+
+    first, size = _stretch(people.home_start, NEIGHBORHOODS * community, NEIGHBORHOODS)
+    scale = TYPICAL_COMMUNITY / size
+    groups[COMMUNITY_BY_NIGHT, at] = (
+        first,
+        size - oneself,
+        scale,
+        COMMUNITY_NIGHT,
+        COMMUNITY_ROWS + age,
+        IN_A_ROW,
     )
-    chances = (
-        by_day,
-        by_day / NEIGHBORHOODS,
-        by_day / work_groups * (groups[2].setting == WORK),
-        by_night,
-        to_a_host * groups[4].size,
-        to_a_host * record.cluster_size,
-        to_a_host * record.household_size,
-        0.0,
-        destinations[end] - destinations[first],
+    first, size = _stretch(people.home_start, home.home_neighborhood, 1)
+    groups[NEIGHBORHOOD_BY_NIGHT, at] = (
+        first,
+        size,
+        scale,
+        NEIGHBORHOOD_NIGHT,
+        NEIGHBORHOOD_ROWS + age,
+        LISTED,
     )
-    for kind, chance in enumerate(chances):
-        group = groups[kind]
-        _describe(group, group.setting, group.row, 0, people.traits.size - 1, group.scale * chance, False)
 
+    first, size = _stretch(people.place_start, place, 1)
+    scale = where(role < PLAYGROUP, scale, exposure)
+    groups[PLACE, at] = first, size, scale, where(role == WORKER, WORK, SCHOOL), role, LISTED
 
-@inline
-def _by_day(people: People, neighborhood: Index, age: int, groups: Array) -> None:
-    community = neighborhood - neighborhood % NEIGHBORHOODS
-    first, end = people.day_start[community], people.day_start[community + NEIGHBORHOODS]
-    scale = TYPICAL_COMMUNITY / max(end - first, 1)
-    _describe(groups[0], COMMUNITY_DAY, COMMUNITY_ROWS + age, first, end - first, scale, True)
-    first, end = people.day_start[neighborhood], people.day_start[neighborhood + 1]
-    _describe(groups[1], NEIGHBORHOOD_DAY, NEIGHBORHOOD_ROWS + age, first, end - first, scale, True)
+    first, size = host - home.cluster_offset, home.cluster_size - oneself
+    groups[OWN_CLUSTER, at] = first, size, 1, CLUSTER, CLUSTER_ROWS + age, IN_A_ROW
+    first, size = host - home.household_offset, home.household_size - oneself
+    groups[HOME_BY_NIGHT, at] = first, size, 1, HOUSEHOLD_NIGHT, HOUSEHOLD_ROWS + age, IN_A_ROW
+    groups[HOME_BY_DAY, at] = (
+        first,
+        where(is_local(traits), size, 0),
+        1,
+        HOUSEHOLD_DAY,
+        HOUSEHOLD_ROWS + age,
+        IN_A_ROW,
+    )
 
-
-@inline
-def _in_place(people: People, place: Index, role: int, scale: float, groups: Array) -> None:
-    first, end = people.place_start[place], people.place_start[place + 1]
-    _describe(groups[2], WORK if role == WORKER else SCHOOL, role, first, end - first, scale, True)
-
-
-@inline
-def _by_night(
-    people: People, person: Index, age: int, oneself: int, by_day_too: bool, groups: Array
-) -> float:
-    """The groups of this person's home, less `oneself` where they are ranges. Gives the community's scale."""
-    record = people.records[person]
-    home = np.uint32(record.home_neighborhood)
-    community = home - home % NEIGHBORHOODS
-    first, end = people.home_start[community], people.home_start[community + NEIGHBORHOODS]
-    scale = TYPICAL_COMMUNITY / (end - first)
-    _describe(groups[3], COMMUNITY_NIGHT, COMMUNITY_ROWS + age, first, end - first - oneself, scale, False)
-    first, end = people.home_start[home], people.home_start[home + 1]
-    _describe(groups[4], NEIGHBORHOOD_NIGHT, NEIGHBORHOOD_ROWS + age, first, end - first, scale, True)
-    first = person - record.cluster_offset
-    _describe(groups[5], CLUSTER, CLUSTER_ROWS + age, first, record.cluster_size - oneself, 1.0, False)
-
-    first, size = person - record.household_offset, record.household_size - oneself
-    _describe(groups[6], HOUSEHOLD_NIGHT, HOUSEHOLD_ROWS + age, first, size, 1.0, False)
-    _describe(groups[7], HOUSEHOLD_DAY, HOUSEHOLD_ROWS + age, first, size if by_day_too else 0, 1.0, False)
-
-    first, end = 0, people.traits.size
+    first, size = 0, people.traits.size
     if people.regions.size:
-        first, end = _region(people, home // NEIGHBORHOODS)
-        first, end = people.home_start[NEIGHBORHOODS * first], people.home_start[NEIGHBORHOODS * end]
-    wider = TYPICAL_COMMUNITY / (end - first)
-    _describe(groups[8], REGION, REGION_ROWS + age, first, end - first - oneself, wider, False)
-    return scale
+        first = people.home_start[NEIGHBORHOODS * people.regions[community, 0]]
+        size = people.home_start[NEIGHBORHOODS * people.regions[community, 1]] - first
+    groups[OWN_REGION, at] = (
+        first,
+        size - oneself,
+        TYPICAL_COMMUNITY / size,
+        REGION,
+        REGION_ROWS + age,
+        IN_A_ROW,
+    )
 
 
 @inline
-def _region(people: People, community: Index) -> tuple[Index, Index]:
-    """A range of communities."""
-    if people.regions.size:
-        return np.int64(people.regions[community, 0]), np.int64(people.regions[community, 1])
-    return 0, people.community_tract.size
-
-
-@inline
-def prefetch_groups(people: People, person: int) -> None:
-    record = people.records[person]
-    prefetch(people.place_start, record.place)
-    prefetch(people.home_start, record.home_neighborhood)
-    prefetch(people.day_start, record.day_neighborhood)
+def _stretch(start: Array, number: Lanes, count: int) -> tuple[Lanes, Lanes]:
+    """The first member and the size of `count` groups in a row."""
+    first = start[number]
+    return first, start[count:][number] - first

@@ -9,64 +9,85 @@ from vaxtwin.abm.draws import (
     below,
     draw,
     happens,
+    passed,
     second_uniform,
     uniform,
 )
-from vaxtwin.abm.rules import Record
-from vaxtwin.abm.state import Calendar, list_under
-from vaxtwin.abm.trace import NEVER
+from vaxtwin.abm.measures import antiviral_factor
+from vaxtwin.abm.protection import left_of_risk
+from vaxtwin.abm.rules import AGAINST_ILLNESS, AGAINST_SEVERE, Record
+from vaxtwin.abm.state import Calendar, Campaign, Measures, list_under
+from vaxtwin.abm.trace import HOUSEHOLD_NIGHT, NEVER, SEED
 from vaxtwin.core.model import Array
-from vaxtwin.machine.compiler import inline
+from vaxtwin.machine.compiler import hot, inline
+from vaxtwin.machine.lanes import Lanes, in_lanes, least, where
 from vaxtwin.populations.layout import WORKER, age_of, role_of
 
 
-@inline
-def passed(cumulative: Array, count: int, value: float) -> int:
-    """How many of the first `count` running sums are at most `value`. Counting needs no guessed branch."""
-    total = 0
-    for step in range(count):
-        total += cumulative[step] <= value
-    return total
-
-
-@inline
-def draw_course(
-    rules: Record, now: Record, course: Record, symptomatic_share: float, illness_factor: float
+@hot
+def draw_courses(
+    infections: int,
+    rules: Record,
+    now: Record,
+    cells: Array,
+    has_doses: bool,
+    measures: Measures | None,
+    targets: Record,
 ) -> None:
     """Protection can only take symptoms away, so the course is the same under every plan but for that."""
-    illness = draw(now.luck, course.person, ILLNESS, 0)
-    timing = draw(now.luck, course.person, ILLNESS_TIMING, 0)
-    course.loads = below(illness, rules.courses)
-    onset = passed(rules.onset_by[course.loads], rules.onset_days - 1, uniform(timing))
-    wait = passed(rules.withdrawn_by[age_of(course.traits)], rules.withdrawal_days, second_uniform(timing))
-    is_case = second_uniform(illness) < symptomatic_share * illness_factor
-    would_be_case = second_uniform(illness) < symptomatic_share
-    course.unprotected_onset = onset if would_be_case else NEVER
-    course.unprotected_early = 1.0 if would_be_case else rules.silent_factor
-    course.early = 1.0 if is_case else rules.silent_factor
-    course.onset = onset if is_case else NEVER
-    course.withdrawal = onset + wait if is_case & (wait < rules.withdrawal_days) else NEVER
+    for at in in_lanes(infections):
+        contact, cell, factor, severity = targets.contact[at], targets.cell[at], 1.0, 1.0
+        person, traits = contact.target, contact.target_traits
+        if has_doses:
+            factor = left_of_risk(cells, targets, at, AGAINST_ILLNESS)
+            severity = left_of_risk(cells, targets, at, AGAINST_SEVERE)
+        if measures is not None and rules.has_antivirals:
+            factor = factor * antiviral_factor(rules, now, measures.status, person, AGAINST_ILLNESS)
+        illness, timing = draw(now.luck, person, ILLNESS, 0), draw(now.luck, person, ILLNESS_TIMING, 0)
+        loads, share = below(illness, rules.courses), cells["symptomatic_share"][cell]
+        onset = passed(rules.onset_by, loads, rules.onset_days - 1, uniform(timing))
+        wait = passed(rules.withdrawn_by, age_of(traits), rules.withdrawal_days, second_uniform(timing))
+        unprotected_onset = where(second_uniform(illness) < share, onset, NEVER)
+        onset = where(second_uniform(illness) < share * factor, onset, NEVER)
+        withdrawal = where(wait < rules.withdrawal_days, least(onset + wait, NEVER), NEVER)
+        if measures is not None and rules.isolates:
+            withdrawal = where(_isolates(rules, now, contact), least(withdrawal, onset + 1), withdrawal)
+        targets.course[at] = person, cell, traits, loads, unprotected_onset, onset, withdrawal
+        targets.severity[at] = severity
 
 
 @inline
-def isolate(rules: Record, now: Record, course: Record) -> None:
-    complies = happens(rules.isolation, now.key, course.person, ISOLATION, 0)
-    on_leave = happens(rules.liberal_leave, now.key, course.person, LIBERAL_LEAVE, 0)
-    if complies or (on_leave and role_of(course.traits) == WORKER):
-        course.withdrawal = min(course.withdrawal, course.onset + 1)
+def symptom_factor(rules: Record, onset: Lanes, illness_day: Lanes) -> Lanes:
+    """On infectiousness."""
+    return where(illness_day > onset, rules.symptomatic_factor, where(onset == NEVER, rules.silent_factor, 1))
 
 
 @inline
-def book_ascertainment(
-    rules: Record, now: Record, course: Record, ascertainments: Calendar, recipients: Array
+def _isolates(rules: Record, now: Record, contact: Record) -> Lanes:
+    by_night = (contact.setting >= HOUSEHOLD_NIGHT) & (contact.setting < SEED)
+    on_leave = happens(rules.liberal_leave, now.key, contact.target, LIBERAL_LEAVE, 0)
+    complies = happens(rules.isolation, now.key, contact.target, ISOLATION, 0)
+    return (now.day + by_night > now.response_day) & (
+        complies | on_leave & (role_of(contact.target_traits) == WORKER)
+    )
+
+
+@hot
+def book_ascertainments(
+    infections: int, rules: Record, now: Record, courses: Array, calendar: Calendar, campaign: Campaign | None
 ) -> None:
-    if course.onset == NEVER or not happens(
-        rules.ascertained_share, now.key, course.person, ASCERTAINMENT, 0
-    ):
-        return
-    onset_day = now.day + 1 + course.onset
-    known_day = onset_day + rules.ascertainment_delay
-    list_under(ascertainments, known_day, course.person)
-    if rules.has_vaccination:
-        recipients[course.person].known_ill_from = max(onset_day, known_day - 1)
-        recipients[course.person].known_ill_end = now.day + rules.course_days[course.loads]
+    for number in range(infections):
+        course = courses[number]
+        if (course.onset == NEVER) | (
+            not happens(rules.ascertained_share, now.key, course.person, ASCERTAINMENT, 0)
+        ):
+            continue
+        onset_day = now.day + 1 + course.onset
+        known_day = onset_day + rules.ascertainment_delay
+        list_under(calendar, known_day, course.person)
+        if campaign is not None:
+            known_ill = campaign.known_ill[course.person]
+            known_ill.start, known_ill.end = (
+                max(onset_day, known_day - 1),
+                now.day + rules.course_days[course.loads],
+            )

@@ -7,7 +7,10 @@ from vaxtwin.abm.rules import Record, ScenarioTables
 from vaxtwin.abm.state import ACTED_ON, KNOWN_CASE, NO_KNOWN_CASE, Measures
 from vaxtwin.abm.trace import NEVER, NOBODY
 from vaxtwin.core.limits import MAX_HOUSEHOLD_SIZE
+from vaxtwin.core.model import Array
 from vaxtwin.machine.compiler import hot, inline
+from vaxtwin.machine.lanes import Lanes, where
+from vaxtwin.machine.prefetch import prefetch
 from vaxtwin.populations.layout import HIGH_SCHOOL, PLAYGROUP, People, role_of, tract_of
 
 PILLS_BEFORE_STOPPING = 2
@@ -15,11 +18,8 @@ PILLS_BEFORE_STOPPING = 2
 
 @hot
 def reset_measures(rules: Record, now: Record, tables: ScenarioTables, measures: Measures) -> None:
-    now.response_day = rules.response_day
     now.ascertained = now.prophylaxis_cases = 0
     now.antiviral_stock = rules.antiviral_stock
-    if not (rules.tracks_cases or rules.has_closures):
-        return
     for status in measures.status:
         status.quarantine_end = status.antivirals_end = status.request_end = 0
     for day in range(rules.days):
@@ -35,33 +35,42 @@ def reset_measures(rules: Record, now: Record, tables: ScenarioTables, measures:
 @hot
 def respond(rules: Record, now: Record, people: People, measures: Measures) -> None:
     """Learn of this evening's cases, start the response if it is due, and act on them once it has started."""
-    case = measures.ascertainments.first[now.day]
+    count, case = 0, measures.ascertainments.first[now.day]
     while case != NOBODY:
-        now.ascertained += 1
-        tract = tract_of(people, case)
+        prefetch(people.records, case)
+        prefetch(people.traits, case)
+        prefetch(measures.status, case)
+        measures.cases[count], count, case = case, count + 1, measures.ascertainments.following[case]
+    cases = measures.cases[:count]
+    now.ascertained += count
+    for case in cases:
+        tract: int = tract_of(people, case)
         school = measures.schools[tract, role_of(people.traits[case])]
         school.alert = max(school.alert, KNOWN_CASE)
         measures.tract_alert[tract] = max(measures.tract_alert[tract], KNOWN_CASE)
-        if rules.has_quarantine and now.day > now.response_day:
-            _quarantine_housemates(rules, now, people, measures, case)
-        case = measures.ascertainments.following[case]
+    if rules.has_quarantine and now.day > now.response_day:
+        _quarantine_housemates(rules, now, people.records, measures.status, cases)
 
     if now.response_day == NEVER and now.ascertained > rules.response_cases:
         now.response_day = now.day + rules.response_delay
     if rules.closure_days and now.day >= now.response_day:
         _close_schools(rules, now, measures)
     if rules.has_antivirals and now.day > now.response_day:
-        _hand_out_antivirals(rules, now, people, measures)
+        _hand_out_antivirals(rules, now, people.records, measures, cases)
 
 
 @inline
-def _quarantine_housemates(rules: Record, now: Record, people: People, measures: Measures, case: int) -> None:
-    record = people.records[case]
-    first = case - record.household_offset
-    occasion = now.outbreak_day * MAX_HOUSEHOLD_SIZE + record.household_offset
-    for person in range(first, first + record.household_size):
-        if person != case and happens(rules.quarantine, now.key, person, QUARANTINE, occasion):
-            measures.status[person].quarantine_end = now.day + 1 + rules.quarantine_days
+def _quarantine_housemates(rules: Record, now: Record, records: Array, status: Array, cases: Array) -> None:
+    end = now.day + 1 + rules.quarantine_days
+    for case in cases:
+        record = records[case]
+        first, occasion = (
+            case - record.household_offset,
+            now.outbreak_day * MAX_HOUSEHOLD_SIZE + record.household_offset,
+        )
+        for person in range(first, first + record.household_size):
+            complies = (person != case) & happens(rules.quarantine, now.key, person, QUARANTINE, occasion)
+            status[person].quarantine_end = where(complies, end, status[person].quarantine_end)
 
 
 @inline
@@ -77,14 +86,16 @@ def _close_schools(rules: Record, now: Record, measures: Measures) -> None:
 
 
 @inline
-def _hand_out_antivirals(rules: Record, now: Record, people: People, measures: Measures) -> None:
-    treatments = _request_treatment(now, measures)
-    requests = _request_prophylaxis(rules, now, people, measures, treatments)
+def _hand_out_antivirals(
+    rules: Record, now: Record, records: Array, measures: Measures, cases: Array
+) -> None:
+    treatments = _request_treatment(now, measures, cases)
+    requests = _request_prophylaxis(rules, now, records, measures, cases, treatments)
     courses = np.int64(min(now.antiviral_stock, rules.antivirals_a_day, requests))
     now.antiviral_stock -= courses
     measures.courses[now.day] = courses
     # Serving each request with probability (courses left) / (requests left) picks a uniform subset.
-    for number in range(requests):
+    for number in range(requests if courses else 0):
         person = measures.requests[number]
         if happens(courses / (requests - number), now.key, person, ANTIVIRAL_TURN, now.outbreak_day):
             courses -= 1
@@ -95,10 +106,9 @@ def _hand_out_antivirals(rules: Record, now: Record, people: People, measures: M
 
 
 @inline
-def _request_treatment(now: Record, measures: Measures) -> int:
+def _request_treatment(now: Record, measures: Measures, cases: Array) -> int:
     requests = 0
-    case = measures.ascertainments.first[now.day]
-    while case != NOBODY:
+    for case in cases:
         status = measures.status[case]
         status.request_end = now.day + 1
         if now.day < status.antivirals_end:  # On prophylaxis: the pills that are left become the treatment.
@@ -106,28 +116,32 @@ def _request_treatment(now: Record, measures: Measures) -> int:
         else:
             measures.requests[requests] = case
             requests += 1
-        case = measures.ascertainments.following[case]
     return requests
 
 
 @inline
 def _request_prophylaxis(
-    rules: Record, now: Record, people: People, measures: Measures, requests: int
+    rules: Record, now: Record, records: Array, measures: Measures, cases: Array, requests: int
 ) -> int:
-    case = measures.ascertainments.first[now.day]
-    while case != NOBODY and now.prophylaxis_cases < rules.prophylaxis_cases:
+    for case in cases:
+        if now.prophylaxis_cases >= rules.prophylaxis_cases or now.antiviral_stock < 1:
+            break
         now.prophylaxis_cases += 1
-        first = case - people.records[case].household_offset
-        for person in range(first, first + people.records[case].household_size):
+        first = case - records[case].household_offset
+        for person in range(first, first + records[case].household_size):
             status = measures.status[person]
             if now.day >= max(status.antivirals_end, status.request_end):
                 status.request_end = now.day + 1
                 measures.requests[requests] = person
                 requests += 1
-        case = measures.ascertainments.following[case]
     return requests
 
 
 @inline
 def _at_two_a_day(pills: int) -> int:
     return (pills + 1) // 2
+
+
+@inline
+def antiviral_factor(rules: Record, now: Record, status: Array, person: Lanes, against: int) -> Lanes:
+    return where(now.day < status["antivirals_end"][person], 1 - rules.antiviral_efficacy[against], 1)

@@ -145,7 +145,7 @@ class AgentModel(ScenarioModel):
         engine, plan = self._prepare(job.plan)
         records = engine.count(plan, job.seed, job.replicates, daily=job.daily)
         tallies, counts, bed_days = records.tallies, records.by_cell, self._prices.bed_days
-        cases, doses = counts[:, CASES : VACCINATED_CASES + 1], tallies["doses"] + plan.dosed[:, -1:].sum()
+        cases, doses = counts[:, CASES : VACCINATED_CASES + 1], tallies["doses"] + plan.dosed[:, :, -1:].sum()
         toll = Toll(cases, counts[:, INFECTIONS], tallies["peak"], doses, self._prices)
         if counts[:, SPARED].any():
             toll = toll._replace(spared=counts[:, None, SPARED] * [[0], [1]])

@@ -1,117 +1,97 @@
-"""How much vaccines, antivirals and prior immunity protect one person today."""
-
-from typing import NamedTuple
+"""How much vaccines and prior immunity protect people today."""
 
 from vaxtwin.abm.draws import PLAN_ORDER, PRIOR_IMMUNITY, VACCINE_TAKES, draw, happens, shuffled
 from vaxtwin.abm.rules import AGAINST_INFECTION, PlanTables, Record
 from vaxtwin.abm.trace import NEVER
 from vaxtwin.core.model import Array
 from vaxtwin.machine.compiler import inline
-
-
-class Protections(NamedTuple):
-    """The arrays that say who is protected, gathered from the tables, the people and the workspace."""
-
-    cells: Array
-    vaccines: Array
-    buildup: Array
-    plan: PlanTables
-    group_index: Array
-    recipients: Array
-    status: Array
-
-
-DosesHad = tuple[int, int, int, int]
-"""A person's vaccine, whether they are in its boosted groups, and the day after each dose or NEVER."""
+from vaxtwin.machine.lanes import Lanes, any_of, least, most, where
 
 
 @inline
-def vaccine_factor(protections: Protections, doses: DosesHad, day: int, cell: int, against: int) -> float:
-    """What a person's doses leave of one risk on a day."""
-    vaccine, boosted, first_from, second_from = doses
-    last = protections.buildup.shape[-1] - 1
-    first = protections.buildup[vaccine, boosted, 0, min(max(day - first_from + 1, 0), last)]
-    second = protections.buildup[vaccine, boosted, 1, min(max(day - second_from + 1, 0), last)]
-    efficacy = protections.vaccines[vaccine].efficacy[against] * protections.cells[cell].efficacy[vaccine]
-    return 1 - (first + second) * efficacy
+def built_up(buildup: Array, doses: Record, day: Lanes) -> Lanes:
+    """The share of the vaccine's efficacy that DOSES give on a day."""
+    last = buildup.shape[3] - 1
+    first = buildup[doses.vaccine, doses.boosted, 0, least(most(day - doses.first_from + 1, 0), last)]
+    return first + buildup[doses.vaccine, doses.boosted, 1, least(most(day - doses.second_from + 1, 0), last)]
 
 
 @inline
-def vaccine_susceptibility(now: Record, protections: Protections, course: Record) -> float:
-    """What a person's doses leave of their risk of infection today: a part, or else all or none."""
-    factor = vaccine_factor(protections, doses_at_infection(course), now.day, course.cell, AGAINST_INFECTION)
-    if protections.vaccines[course.vaccine].all_or_nothing:
-        return 1.0 if happens(factor, now.key, course.person, VACCINE_TAKES, 0) else 0.0
-    return factor
+def left_of_risk(cells: Array, targets: Record, at: Lanes, against: int) -> Lanes:
+    """What the doses of those in the batch leave of one risk today."""
+    return 1 - targets.built_up[at] * cells["efficacy"][targets.cell[at], against, targets.doses[at].vaccine]
 
 
 @inline
-def antiviral_factor(
-    rules: Record, now: Record, protections: Protections, person: int, against: int
-) -> float:
-    on_course = rules.has_antivirals and now.day < protections.status[person].antivirals_end
-    return 1 - rules.antiviral_efficacy[against] * on_course
+def vaccine_susceptibility(
+    rules: Record, now: Record, cells: Array, vaccines: Array, targets: Record, at: Lanes
+) -> Lanes:
+    """What the doses leave of the risk of infection today: a part, or else all or none."""
+    factor = left_of_risk(cells, targets, at, AGAINST_INFECTION)
+    if not rules.has_all_or_nothing:
+        return factor
+    fails = happens(factor, now.key, targets.contact[at].target, VACCINE_TAKES, 0)
+    return where(vaccines["all_or_nothing"][targets.doses[at].vaccine], fails, factor)
 
 
 @inline
-def prior_susceptibility(rules: Record, now: Record, person: int, cell: Record) -> float:
+def prior_susceptibility(rules: Record, now: Record, cells: Array, person: Lanes, cell: Lanes) -> Lanes:
+    susceptibility = cells["susceptibility"][cell]
     if not rules.has_prior_immunity:
-        return cell.susceptibility
-    immune = happens(cell.immune_share, now.key, person, PRIOR_IMMUNITY, 0)
-    return cell.susceptibility * (1 - (rules.immune_protection if immune else cell.baseline_protection))
+        return susceptibility
+    immune = happens(cells["immune_share"][cell], now.key, person, PRIOR_IMMUNITY, 0)
+    return susceptibility * (1 - where(immune, rules.immune_protection, cells["baseline_protection"][cell]))
 
 
 @inline
-def doses_of(rules: Record, now: Record, protections: Protections, person: int, cell: int) -> DosesHad:
-    """A plan's doses, those to come included, or those that the campaign has given so far.
+def planned_doses(
+    now: Record, plan: PlanTables, vaccines: Array, number: Lanes, index: Lanes
+) -> tuple[Lanes, ...]:
+    """The fields of DOSES for the person with this index in a group, those to come included.
 
-    Under a plan, each group stands in one keyed order and doses go down it. Raising a share only adds people,
-    no dose is lost to chance, and nobody is looked at who is not met.
+    Each group stands in one keyed order and doses go down it. Raising a share only adds people, no dose is
+    lost to chance, and nobody is looked at who is not met.
     """
-    plan = protections.plan
-    if plan.groups.size:
-        number = protections.cells[cell].group
-        group, order = plan.groups[number], draw(now.key, number, PLAN_ORDER, 0)
-        turn = shuffled(protections.group_index[person], group.people, group.low_bits, order)
-        vaccine, first = 0, _row_of(plan.dosed[0], group.rows[0], number, turn)
-        if len(plan.by_vaccine) > 1 and first != NEVER:
-            vaccine, turn = _which_vaccine(plan.by_vaccine, first, number, turn)
-        second = _row_of(plan.by_vaccine[vaccine, 1], group.rows[1], number, turn)
-        long_ago = protections.vaccines[vaccine].long_ago[group.boosted[vaccine]]
-        return vaccine, group.boosted[vaccine], first or long_ago[0], second or long_ago[1]
-    if rules.has_vaccination:
-        had = protections.recipients[person]
-        return max(had.vaccine, 0), had.boosted_group, had.dosed_from[0], had.dosed_from[1]
-    return 0, 0, NEVER, NEVER
+    group = plan.groups[number]
+    turn = shuffled(index, group.people, group.low_bits, draw(now.key, number, PLAN_ORDER, 0))
+    vaccine, second = 0 * number, NEVER
+    first = _row_of(plan.dosed, vaccine, 0, number, group.first_dose_from, group.first_dose_to, turn)
+    if len(plan.by_vaccine) > 1:
+        vaccine, turn = _which_vaccine(plan.by_vaccine, where(first == NEVER, 0, first), number, turn)
+    if plan.has_second_doses:
+        second = _row_of(
+            plan.by_vaccine, vaccine, 1, number, group.second_dose_from, group.second_dose_to, turn
+        )
+    boosted = group.boosted >> vaccine & 1
+    if plan.starts_before:
+        first = where(first == 0, vaccines["long_ago"][vaccine, boosted, 0], first)
+        second = where(second == 0, vaccines["long_ago"][vaccine, boosted, 1], second)
+    return first, second, vaccine, boosted
 
 
 @inline
-def doses_at_infection(course: Record) -> DosesHad:
-    return course.vaccine, course.boosted_group, course.dosed_from[0], course.dosed_from[1]
-
-
-@inline
-def _row_of(dosed: Array, rows: Array, group: int, turn: int) -> int:
+def _row_of(
+    dosed: Array, vaccine: Lanes, dose: int, group: Lanes, low: Lanes, high: Lanes, turn: Lanes
+) -> Lanes:
     """The first row of a schedule that has reached this turn, which is the day after the dose; or NEVER."""
-    low, high = rows[0], rows[1]
-    reached = turn < dosed[high, group]
-    while low < high:
+    reached = turn < dosed[vaccine, dose, high, group]
+    while any_of(low < high):
         middle = (low + high) >> 1
-        if turn < dosed[middle, group]:
-            high = middle
-        else:
-            low = middle + 1
-    return max(low, 0 if reached else NEVER)
+        is_past = turn < dosed[vaccine, dose, middle, group]
+        low, high = where(is_past, low, least(middle + 1, high)), where(is_past, middle, high)
+    return where(reached, low, NEVER)
 
 
 @inline
-def _which_vaccine(by_vaccine: Array, row: int, group: int, turn: int) -> tuple[int, int]:
+def _which_vaccine(by_vaccine: Array, row: Lanes, group: Lanes, turn: Lanes) -> tuple[Lanes, Lanes]:
     """A day's doses go down the line one vaccine after another. Also gives the turn among its takers."""
-    for vaccine in range(len(by_vaccine) if row else 0):
-        turn -= by_vaccine[vaccine, 0, row - 1, group]
+    which, place, earlier = 0, turn, most(row - 1, 0)
     for vaccine in range(len(by_vaccine)):
-        before = by_vaccine[vaccine, 0, row - 1, group] if row else 0
-        if before + turn < by_vaccine[vaccine, 0, row, group]:
-            break
-        turn -= by_vaccine[vaccine, 0, row, group] - before
-    return vaccine, before + turn
+        place = place - where(row > 0, by_vaccine[vaccine, 0, earlier, group], 0)
+    for vaccine in range(len(by_vaccine)):
+        before = where(row > 0, by_vaccine[vaccine, 0, earlier, group], 0)
+        today = by_vaccine[vaccine, 0, row, group] - before
+        is_this = (place >= 0) & (place < today)
+        which, turn = where(is_this, vaccine, which), where(is_this, before + place, turn)
+        place = place - today
+    return which, turn

@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 from vaxtwin.core.groups import AGES
 from vaxtwin.core.limits import MAX_COURSES, MAX_ILLNESS_DAYS, MAX_VACCINES
 from vaxtwin.core.model import Array
-from vaxtwin.populations.layout import (
-    ROLES,
-)
+from vaxtwin.populations.layout import ROLES
 
 Record = Any  # one element of a structured array; numba passes it as a pointer
 
@@ -21,8 +19,9 @@ HOUSEHOLD_ROWS, CLUSTER_ROWS, NEIGHBORHOOD_ROWS, COMMUNITY_ROWS, REGION_ROWS, RA
 )
 
 # An infection's contacts are drawn in parts: the usual ones, the extra ones under a school closure, those
-# with visitors, and those of each trip.
+# with visitors, and those of each trip. Later trips count on from ON_TRIP, and share its rates.
 USUAL, CLOSURE, WITH_VISITORS, ON_TRIP, PARTS = range(5)
+DONE = -1
 
 TYPICAL_COMMUNITY = 2000.0  # Rates in a community of n people are scaled by this over n.
 
@@ -34,7 +33,6 @@ NO_RANK = 13  # after the 13 categories' ranks, which are renumbered from 0
 
 VACCINE = np.dtype(
     [
-        ("efficacy", np.float64, 4),
         ("all_or_nothing", np.bool_),
         ("long_ago", np.int64, (2, 2)),  # [boosted, dose]: the `dosed_from` that is at full effect on day 0
         ("boost_day", np.int64, 2),  # outside and inside the boosted groups; 0 for no second dose
@@ -59,7 +57,7 @@ CELL = np.dtype(
         ("baseline_protection", np.float64),
         ("pregnant_share", np.float64),
         ("high_risk_share", np.float64),
-        ("efficacy", np.float64, MAX_VACCINES),  # the factor on each vaccine's
+        ("efficacy", np.float64, (4, MAX_VACCINES)),  # [against, vaccine]
         ("barred", np.float64, MAX_VACCINES),
     ],
     align=True,
@@ -83,7 +81,7 @@ RULES = np.dtype(
         ("has_travel", np.bool_),
         ("trip_hazard", np.float64, AGES),  # of starting one on an evening
         ("longest_trip", np.int64),
-        ("nights_by", np.float64, MAX_ILLNESS_DAYS),  # cumulative chances, from no night on
+        ("nights_by", np.float64, (1, MAX_ILLNESS_DAYS)),  # cumulative chances, from no night on
         ("nights_left_by", np.float64, (2, MAX_ILLNESS_DAYS)),  # the same for a visitor, by day and by night
         # Illness
         ("illness_days", np.int64),  # of the longest course
@@ -101,6 +99,7 @@ RULES = np.dtype(
         ("rate", np.float64, (PARTS, 2, RATE_ROWS, AGES)),  # by day and night, times the target's presence
         ("bound", np.float64, (PARTS, RATE_ROWS)),  # on a pair's hazard, per infectiousness
         ("varies_susceptibility", np.bool_),
+        ("has_all_or_nothing", np.bool_),
         ("has_prior_immunity", np.bool_),
         ("immune_protection", np.float64),
         # Measures
@@ -110,6 +109,7 @@ RULES = np.dtype(
         ("response_day", np.int64),  # NEVER until the threshold is passed
         ("response_cases", np.float64),
         ("response_delay", np.int64),
+        ("isolates", np.bool_),
         ("isolation", np.float64),
         ("liberal_leave", np.float64),
         ("has_quarantine", np.bool_),
@@ -142,10 +142,13 @@ RULES = np.dtype(
 
 PLAN_GROUP = np.dtype(
     [
-        ("people", np.int64),
-        ("low_bits", np.int64),
-        ("boosted", np.int64, MAX_VACCINES),
-        ("rows", np.int64, (2, 2)),  # for each dose, the first and last row of the schedule that gives it
+        ("people", np.int32),
+        ("low_bits", np.int16),
+        ("boosted", np.int16),  # a bit for each vaccine
+        ("first_dose_from", np.int16),  # the first and last row of the schedule that gives this dose
+        ("first_dose_to", np.int16),
+        ("second_dose_from", np.int16),
+        ("second_dose_to", np.int16),
     ],
     align=True,
 )
@@ -154,9 +157,7 @@ PLAN_GROUP = np.dtype(
 class ScenarioTables(NamedTuple):
     rules: Array  # one RULES
     cells: Array  # CELL
-    season: NDArray[
-        np.float64
-    ]  # [day, setting], with contact changes, and past the end for as long as an illness lasts
+    season: NDArray[np.float64]  # [day, setting], with contact changes; it runs an illness past the end
     vaccines: Array  # VACCINE
     buildup: NDArray[np.float64]  # [vaccine, in a boosted group, dose, days since]; 0 until the dose
     arrivals: NDArray[np.float64]  # [vaccine, day]
@@ -168,10 +169,11 @@ class ScenarioTables(NamedTuple):
 
 class PlanTables(NamedTuple):
     groups: Array  # PLAN_GROUP; empty without a plan
-    dosed: NDArray[np.int64]  # [dose, row, group], of all vaccines
-    by_vaccine: NDArray[np.int64]  # as in `Schedule`
+    by_vaccine: NDArray[np.int64]  # [vaccine, dose, row, group], as in `Schedule`
+    dosed: NDArray[np.int64]  # the same, with all vaccines as one
+    has_second_doses: bool = False
+    starts_before: bool = False  # whether any dose comes before day 0
 
 
-NO_PLAN = PlanTables(
-    np.zeros(0, PLAN_GROUP), np.zeros((2, 0, AGES), np.int64), np.zeros((1, 2, 0, AGES), np.int64)
-)
+_NO_DOSES = np.zeros((1, 2, 0, AGES), np.int64)
+NO_PLAN = PlanTables(np.zeros(0, PLAN_GROUP), _NO_DOSES, _NO_DOSES)

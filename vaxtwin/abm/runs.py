@@ -6,17 +6,19 @@ from typing import Self
 
 import numpy as np
 
-from vaxtwin.abm.engine import describe_people, run_replicates
+from vaxtwin.abm.describe import describe_people
+from vaxtwin.abm.engine import run_replicates
 from vaxtwin.abm.rules import AT_HIGH_RISK, NO_PLAN, PREGNANT, PlanTables
 from vaxtwin.abm.saturation import require_unsaturated
 from vaxtwin.abm.state import (
     COUNTS,
     SERIES,
     TALLY,
+    Needs,
     Records,
     Workspace,
+    needs_of,
     new_workspace,
-    ring_length,
     with_queue_room,
 )
 from vaxtwin.abm.trace import INFECTION, Trace
@@ -47,7 +49,7 @@ class Engine:
         self.population, self.beta = population, beta
         self.tables = build_tables(scenario, population, rates, beta)
         self._days, self._has_beds = scenario.days, scenario.disease.admission is not None
-        self._idle: dict[int, list[Workspace]] = like._idle if like else {}  # by the length of their ring
+        self._idle: dict[Needs, list[Workspace]] = like._idle if like else {}
 
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_idle": {}}
@@ -79,8 +81,16 @@ class Engine:
     def trace(self, plan: PlanTables, seed: int, replicate: int) -> Trace:
         log = np.zeros(len(self.population), INFECTION)
         with self._finished(plan, seed, range(replicate, replicate + 1), log=log) as (_, work):
-            vaccine, categories = describe_people(self.population.people, self.tables, plan, work)
-            doses = work.campaign.doses.copy()
+            vaccine, categories = np.empty(log.size, np.int8), np.empty(log.size, np.uint8)
+            describe_people(
+                self.population.people, self.tables, plan, work.now, work.campaign, vaccine, categories
+            )
+            days = self.tables.capacity.size
+            doses = (
+                work.campaign.doses.copy()
+                if work.campaign
+                else np.zeros((days + 1, self.tables.vaccines.size), int)
+            )
             if plan is not NO_PLAN:
                 doses = np.diff(plan.by_vaccine.sum(axis=(1, 3)), prepend=0).T
             response_day = int(work.now[0]["response_day"])
@@ -91,7 +101,7 @@ class Engine:
                 response_day=response_day if response_day < self._days else None,
                 vaccine=vaccine,
                 doses=doses,
-                antiviral_courses=work.measures.courses.copy(),
+                antiviral_courses=work.measures.courses.copy() if work.measures else np.zeros(days, int),
                 high_risk=categories & AT_HIGH_RISK != 0,
                 pregnant=categories & PREGNANT != 0,
             )
@@ -107,7 +117,7 @@ class Engine:
         sources: bool = False,
         log: Array = NO_LOG,
     ) -> Iterator[tuple[Records, Workspace]]:
-        idle = self._idle.setdefault(ring_length(self.tables), [])
+        idle = self._idle.setdefault(needs_of(self.tables), [])
         try:
             work = idle.pop()
         except IndexError:
@@ -123,7 +133,7 @@ class Engine:
                 sources=np.zeros((groups * sources, groups + 1), np.int64),
                 log=log,
             )
-            if run_replicates(self.population.people, self.tables, plan, work, seed, numbers, records):
+            if run_replicates(self.population.people, self.tables, plan, seed, numbers, records, *work):
                 break
             queued = (work.queue.lengths.sum() + work.queue.due.size) * work.queue.due.itemsize
             require_memory(2 * queued, "Queuing this epidemic's contacts", "Lower R0, or use fewer people.")

@@ -11,20 +11,19 @@ from vaxtwin.abm.draws import (
     poisson,
     uniform,
 )
+from vaxtwin.abm.queue import Queue, ring_position
 from vaxtwin.abm.rules import Record
-from vaxtwin.abm.state import Queue, ring_position
 from vaxtwin.abm.trace import IMPORTED, NOBODY, SEED
-from vaxtwin.core.groups import AGES
 from vaxtwin.core.model import Array
-from vaxtwin.machine.compiler import inline
+from vaxtwin.machine.compiler import hot, inline
 from vaxtwin.populations.layout import NEIGHBORHOODS, People
 
 
-@inline
+@hot
 def file_seeds(rules: Record, now: Record, people: People, imports: Array, queue: Queue) -> bool:
     """False means that the queue is full."""
     day = now.outbreak_day
-    position, stream = ring_position(queue, 2 * now.day), draw(now.luck, 0, IMPORTS, day)
+    position, stream = ring_position(queue.lengths, 2 * now.day), draw(now.luck, 0, IMPORTS, day)
     placed = rules.seeds_anywhere + rules.seeds_in_tract if 0 <= day < rules.seeding_days else 0
     seeds = placed + (poisson(stream, imports[-1]) if 0 <= day < rules.import_days else 0)
     if queue.lengths[position] + seeds > queue.contacts.shape[1]:
@@ -39,7 +38,7 @@ def file_seeds(rules: Record, now: Record, people: People, imports: Array, queue
             first, end = people.tract_start[rules.seeded_tract], people.tract_start[rules.seeded_tract + 1]
             person = _resident_of(people, first + below(bits, end - first), bits)
         contact = queue.contacts[position, queue.lengths[position] + number]
-        contact.source, contact.source_age, contact.flags = NOBODY, AGES, 0
+        contact.source, contact.source_age, contact.marks, contact.needed = NOBODY, 0, 0, -1
         contact.target, contact.target_traits = person, people.traits[person]
         contact.setting = SEED if number < placed else IMPORTED
     queue.lengths[position] += seeds

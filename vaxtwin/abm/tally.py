@@ -1,7 +1,5 @@
 """Counting each infection, with all that will come of it, at the moment that it happens."""
 
-import numpy as np
-
 from vaxtwin.abm.rules import Record
 from vaxtwin.abm.state import (
     INFECTIONS,
@@ -10,66 +8,68 @@ from vaxtwin.abm.state import (
     RECOVERED_CASES,
     SPARED,
     Records,
-    Workspace,
 )
 from vaxtwin.abm.trace import NEVER, SEED
 from vaxtwin.core.model import Array
-from vaxtwin.machine.compiler import inline
-from vaxtwin.populations.layout import People, cell_of
+from vaxtwin.machine.compiler import hot
+from vaxtwin.machine.lanes import unsigned
+from vaxtwin.populations.layout import cell_of
 
 
-@inline
+@hot
 def count(
+    infections: int,
     rules: Record,
     now: Record,
-    course: Record,
-    contact: Record,
-    cell: Record,
-    severity: float,
+    cells: Array,
+    cell_by_person: Array,
+    targets: Record,
     records: Records,
 ) -> None:
-    """`records` start at this replicate. `severity` is what a vaccine leaves of the risk of death."""
-    vaccinated = course.dosed_from[0] <= now.day
-    onset_day, recovery_day = now.day + 1 + course.onset, now.day + rules.course_days[course.loads]
-    is_case = onset_day < rules.days
-    # Unsigned indices spare the test for a negative one.
-    counts, daily, group = records.by_cell[0], records.daily[0], np.uint64(cell.group)
-    records.tallies[0].by_setting[contact.setting] += 1
-    counts[INFECTIONS, course.cell] += 1
-    counts[np.uint64(vaccinated), course.cell] += is_case
-    if severity != 1:
-        counts[SPARED, course.cell] += is_case * (1 - severity)
-    daily[NEW_INFECTIONS, np.uint64(now.day), group] += 1
-    # The series have a spare last day for what falls after the run.
-    daily[NEW_CASES, np.uint64(min(onset_day, rules.days)), group] += is_case
-    daily[RECOVERED_CASES, np.uint64(min(recovery_day, rules.days)), group] += is_case
-    if records.admitted.size:
-        column = min(cell.group, records.admitted.shape[2] - 1)
-        records.admitted[0, min(onset_day, rules.days), column] += is_case * severity * cell.admission
-    if records.log.size:
-        entry = records.log[now.infections]
-        entry.person, entry.source, entry.setting = course.person, contact.source, contact.setting
-        entry.day, entry.onset, entry.recovery = now.day, min(onset_day, NEVER), recovery_day
-        entry.vaccinated, entry.severity = vaccinated, severity
-    now.infections += 1
+    """Unsigned indices spare the test for a negative one."""
+    counts, daily, by_setting = (
+        records.by_cell[now.replicate],
+        records.daily[now.row],
+        records.tallies[now.replicate].by_setting,
+    )
+    day, days = now.day, rules.days
+    for number in range(infections):
+        contact, course, cell = targets.contact[number], targets.course[number], targets.cell[number]
+        group, severity = unsigned(cells[cell].group), targets.severity[number]
+        vaccinated, onset_day = targets.doses[number].first_from <= day, day + 1 + course.onset
+        is_case, recovery_day = onset_day < days, day + rules.course_days[course.loads]
+        by_setting[contact.setting] += 1
+        counts[INFECTIONS, cell] += 1
+        counts[unsigned(vaccinated), cell] += is_case
+        if severity != 1:
+            counts[SPARED, cell] += is_case * (1 - severity)
+        daily[NEW_INFECTIONS, unsigned(day), group] += 1
+        # The series have a spare last day for what falls after the run.
+        daily[NEW_CASES, unsigned(min(onset_day, days)), group] += is_case
+        daily[RECOVERED_CASES, unsigned(min(recovery_day, days)), group] += is_case
+        if records.admitted.size:
+            column = min(cells[cell].group, records.admitted.shape[2] - 1)
+            records.admitted[now.replicate, min(onset_day, days), column] += (
+                is_case * severity * cells[cell].admission
+            )
+        if records.log.size:
+            entry = records.log[now.infections + number]
+            entry.person, entry.source, entry.setting = course.person, contact.source, contact.setting
+            entry.day, entry.onset, entry.recovery = day, min(onset_day, NEVER), recovery_day
+            entry.vaccinated, entry.severity = vaccinated, severity
+        if records.sources.size:
+            source = records.sources.shape[0]
+            if contact.setting < SEED:
+                source = cells[cell_of(cell_by_person, contact.source, contact.source_age)].group
+            records.sources[group, source] += 1
+    now.infections += infections
 
 
-@inline
-def count_source(course: Record, contact: Record, people: People, cells: Array, sources: Array) -> None:
-    source = sources.shape[0]
-    if contact.setting < SEED:
-        source = cells[cell_of(people.cell, contact.source, contact.source_age)].group
-    sources[cells[course.cell].group, source] += 1
-
-
-@inline
-def finish_tally(rules: Record, work: Workspace, records: Records) -> None:
-    tally, daily, symptomatic = records.tallies[0], records.daily, 0
-    for day in range(rules.days):
+@hot
+def peak_of(daily: Array, row: int, days: int) -> int:
+    peak = symptomatic = 0
+    for day in range(days):
         for group in range(daily.shape[3]):
-            symptomatic += daily[0, NEW_CASES, day, group] - daily[0, RECOVERED_CASES, day, group]
-        tally.peak = max(tally.peak, symptomatic)
-    if rules.has_antivirals:
-        tally.antiviral_courses = work.measures.courses.sum()
-    if rules.has_vaccination:
-        tally.doses = work.campaign.doses.sum()
+            symptomatic += daily[row, NEW_CASES, day, group] - daily[row, RECOVERED_CASES, day, group]
+        peak = max(peak, symptomatic)
+    return peak

@@ -92,11 +92,11 @@ def build_plan_tables(rollout: Rollout, sizes: Array, plan: Plan) -> PlanTables:
     (by_vaccine,) = rollout.with_given(rollout(plan))
     dosed = by_vaccine[0] if len(by_vaccine) == 1 else by_vaccine.sum(axis=0)
     groups = np.zeros(sizes.size, PLAN_GROUP)
-    groups["people"], groups["boosted"][:, : len(by_vaccine)] = sizes, rollout.boosted.T
+    groups["people"], groups["boosted"] = sizes, 2 ** np.arange(len(by_vaccine)) @ rollout.boosted
     groups["low_bits"] = [int(people).bit_length() // 2 for people in sizes]
-    first_row, last_row = (dosed > 0).argmax(axis=1), dosed.argmax(axis=1)
-    groups["rows"] = np.array([first_row, last_row]).T
-    return PlanTables(groups, dosed, by_vaccine)
+    groups["first_dose_from"], groups["second_dose_from"] = (dosed > 0).argmax(axis=1)
+    groups["first_dose_to"], groups["second_dose_to"] = dosed.argmax(axis=1)
+    return PlanTables(groups, by_vaccine, dosed[None], bool(dosed[1].any()), bool(dosed[:, 0].any()))
 
 
 def _set_seeding(rules: Record, seeding: Seeding, population: Population) -> None:
@@ -146,7 +146,7 @@ def _set_travel(rules: Record, travel: Travel, population: Population) -> None:
     at_least = lengths[::-1].cumsum()[::-1]
     rules["has_travel"], rules["longest_trip"] = chance.any(), lengths.size
     rules["trip_hazard"] = -np.log1p(-np.minimum(chance, 1 - 1e-12))
-    rules["nights_by"][: lengths.size] = lengths.cumsum()
+    rules["nights_by"][0, : lengths.size] = lengths.cumsum()
     epochs = np.array([at_least, np.r_[0, at_least[1:]]]).cumsum(axis=1)  # of a mean trip, by nights to go
     rules["nights_left_by"][:, : lengths.size] = epochs / np.maximum(epochs[:, -1:], 1e-300)
 
@@ -212,7 +212,9 @@ def _cells(scenario: Scenario, population: Population) -> Array:
     table["admission"] = cells.mean(disease.by_risk(by_year(disease.admission or 0)))
     table["high_risk_share"] = cells.mean(IS_HIGH_RISK)
     for number, vaccine in enumerate(scenario.vaccines):
-        table["efficacy"][:, number] = cells.mean(by_year(vaccine.efficacy_by_age))
+        table["efficacy"][..., number] = np.outer(
+            cells.mean(by_year(vaccine.efficacy_by_age)), vaccine.efficacies
+        )
         table["barred"][:, number] = cells.mean(by_year(vaccine.barred_by_age))
     return table
 
@@ -226,6 +228,7 @@ def _set_measures(rules: Record, scenario: Scenario, people: int) -> None:
     rules["response_delay"] = response.delay
     rules["isolation"] = scenario.isolation.compliance if scenario.isolation else 0
     rules["liberal_leave"] = scenario.liberal_leave.compliance if scenario.liberal_leave else 0
+    rules["isolates"] = bool(scenario.isolation or scenario.liberal_leave)
     rules["has_closures"] = bool(scenario.school_closure or scenario.school_openings)
     if quarantine := scenario.quarantine:
         rules["has_quarantine"] = True
@@ -248,6 +251,7 @@ def _set_measures(rules: Record, scenario: Scenario, people: int) -> None:
 
 def _set_vaccination(rules: Record, scenario: Scenario) -> None:
     rules["essential_share"] = scenario.risk_groups.essential_workers
+    rules["has_all_or_nothing"] = any(vaccine.action == "all-or-nothing" for vaccine in scenario.vaccines)
     if vaccination := scenario.vaccination:
         rules["has_vaccination"] = True
         rules["primes_before"] = vaccination.before != "none"
@@ -276,7 +280,7 @@ def _rank_table(ranks: Ranks) -> NDArray[np.uint8]:
 def _vaccines(scenario: Scenario, stocks: list[float]) -> Array:
     table = np.zeros(len(scenario.vaccines), VACCINE)
     for row, vaccine in zip(table, scenario.vaccines, strict=True):
-        row["efficacy"], row["all_or_nothing"] = vaccine.efficacies, vaccine.action == "all-or-nothing"
+        row["all_or_nothing"] = vaccine.action == "all-or-nothing"
         row["long_ago"] = np.negative([vaccine.days_to_full(boosted) for boosted in (False, True)])
         row["boost_day"] = [vaccine.regimen(boosted).boost_day for boosted in (False, True)]
         row["boosted_age"] = [age in vaccine.boosted_groups for age in AGE_GROUPS]

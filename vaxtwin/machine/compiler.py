@@ -20,27 +20,38 @@ from numba.core.serialize import dumps
 
 from vaxtwin.machine import cache
 from vaxtwin.machine.interpreter import interpreted
+from vaxtwin.machine.pipelines import COMMON, KernelCompiler, compile_inner
+from vaxtwin.machine.sources import code_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and its machine code is cached."""
+    return _compile_kernel(function)
+
+
+def hot_kernel(function: Function) -> Function:
+    """A kernel that counts no references and cannot allocate."""
+    return _compile_kernel(function, _nrt=False)
+
+
+def _compile_kernel(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, interpreted(function))
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled = numba.njit(function, nogil=True, pipeline_class=KernelCompiler, **COMMON, **options)
     compiled._cache = _KernelCache(function)
     return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call. Leaving out its Python wrapper halves the compile time."""
-    return _compile_inner(function)
+    return cast(Function, compile_inner(function))
 
 
 def inline(function: Function) -> Function:
     """A routine for hot loops. It is merged into its caller, counts no references and cannot allocate."""
-    return _compile_inner(function, forceinline=True, _nrt=False)
+    return cast(Function, compile_inner(function, forceinline=True, _nrt=False))
 
 
 def hot(function: Function) -> Function:
@@ -48,13 +59,7 @@ def hot(function: Function) -> Function:
 
     Neither this nor `inline` may return an array to a `kernel` or `routine`, which would release it.
     """
-    return _compile_inner(function, _nrt=False)
-
-
-def _compile_inner(function: Function, **options: bool) -> Function:
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiled = numba.njit(function, error_model="numpy", **wrappers, **options)
-    return cast(Function, compiled)
+    return cast(Function, compile_inner(function, _nrt=False))
 
 
 class _KernelCache(NullCache):
@@ -76,7 +81,7 @@ class _KernelCache(NullCache):
     def _entry(self, signature: Any, context: Any) -> str:
         toolchain = (sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
         processor = context.codegen().magic_tuple()
-        sources = [Path(__file__).read_bytes(), *_reached(self._function, set())]
+        sources = [code_name("machine"), *_reached(self._function, set())]
         return cache.entry_name("kernel", toolchain, processor, str(signature), sources)
 
 

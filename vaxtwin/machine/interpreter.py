@@ -42,23 +42,41 @@ def _as_compiled(value: Any) -> Any:
     return value
 
 
+def _widened(lanes: Any) -> Any:
+    if lanes.dtype.names:
+        return _Record(lanes)
+    if lanes.dtype in (np.bool_, np.uint64):
+        return lanes
+    return lanes.astype(np.float64 if lanes.dtype.kind == "f" else np.int64)
+
+
 class _Array(np.ndarray):
     def __getitem__(self, index: Any) -> Any:
-        return _as_compiled(super().__getitem__(index))
+        found = super().__getitem__(index)
+        if any(isinstance(part, np.ndarray) for part in (index if isinstance(index, tuple) else [index])):
+            return _widened(np.asarray(found))
+        return _as_compiled(found)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        super().__setitem__(index, value._record if isinstance(value, _Record) else value)
+        if isinstance(value, tuple):  # the fields of records
+            for field, own in zip(self.dtype.names or (), value, strict=True):
+                np.asarray(self)[field][index] = np.asarray(own).astype(self.dtype[field])
+        else:
+            super().__setitem__(index, value._record if isinstance(value, _Record) else value)
 
     def __iter__(self) -> Iterator[Any]:
         return map(self.__getitem__, range(len(self)))
 
 
 class _Record:
-    def __init__(self, record: np.void) -> None:
+    """One record, or eight."""
+
+    def __init__(self, record: Any) -> None:
         self.__dict__["_record"] = record
 
     def __getattr__(self, field: str) -> Any:
-        return _as_compiled(self._record[field])
+        own = self._record[field]
+        return _widened(own) if isinstance(self._record, np.ndarray) else _as_compiled(own)
 
     def __setattr__(self, field: str, value: Any) -> None:
         self._record[field] = value

@@ -75,8 +75,12 @@ def build_population(census: Census, seed: int, places: Places = FLUTES) -> Popu
 
     records, traits = _house_people(census, tract_start, random)
     flows = census.flows
-    workers, pupils = _assign_days(
-        records, traits, community_tract, tract_start, role_limits(places, census.pyramid),
+    workers, pupils = (
+        np.zeros(community_tract.size, np.int64),
+        np.zeros((communities.size, PLAYGROUP), np.int64),
+    )
+    _assign_days(
+        records, traits, workers, pupils, community_tract, tract_start, role_limits(places, census.pyramid),
         census.employment, flows.start, flows.work_tract, np.cumsum(flows.workers), random,
     )  # fmt: skip
     if are_by_community(census, places):
@@ -86,7 +90,11 @@ def build_population(census: Census, seed: int, places: Places = FLUTES) -> Popu
     work_start = _starts(np.maximum(1, _rounded(workers, places.work_group_size))) + np.int32(
         first_work_group
     )
-    count = _join_places(records, traits, community_tract, pupils, schools, work_start, random)
+    first_school = NO_PLACE + 1 + schools.cumsum().reshape(schools.shape) - schools
+    filling = np.zeros_like(pupils), *np.zeros((2, community_tract.size * NEIGHBORHOODS), np.int64)
+    count = _join_places(
+        records, traits, community_tract, pupils, schools, first_school, work_start, filling, random
+    )
 
     age_index = number_within(traits & np.uint8(AGE_MASK), AGES)
     preschoolers = np.flatnonzero(traits & np.uint8(AGE_MASK) == PRESCHOOL)
@@ -150,8 +158,9 @@ def _house_people(census: Census, tract_start: Array, random: Generator) -> tupl
     # Room for everyone to live alone. The part that is never written takes no memory.
     kinds = np.empty(census.housed.sum() + tract_start[-1], np.int32)
     shares = households.shares[None] if census.area_households is None else census.area_households
-    household_start, people = _draw_households(
-        kinds, census.housed, tract_start, households.sizes, shares.cumsum(axis=1), random
+    household_start = np.zeros(tract_start[-1] + 1, np.int64)
+    people = _draw_households(
+        kinds, household_start, census.housed, tract_start, households.sizes, shares.cumsum(axis=1), random
     )
     records, traits = np.zeros(people, PERSON), np.zeros(people, np.uint8)
     _move_in(records, traits, kinds, household_start, households.members, households.sizes, random)
@@ -180,10 +189,15 @@ def _pick(random: Generator, cumulative: Array, first: int, end: int) -> int:
 
 @kernel
 def _draw_households(
-    kinds: Array, residents: Array, tract_start: Array, sizes: Array, cumulative: Array, random: Generator
-) -> tuple[Array, int]:
-    """Fill `kinds`. Gives where each community's households start, and how many people there are."""
-    household_start = np.zeros(tract_start[-1] + 1, np.int64)
+    kinds: Array,
+    household_start: Array,
+    residents: Array,
+    tract_start: Array,
+    sizes: Array,
+    cumulative: Array,
+    random: Generator,
+) -> int:
+    """Fill in the households' kinds and where each community's start. Gives how many people there are."""
     household = people = 0
     for tract in range(residents.size):
         unplaced, own = residents[tract], cumulative[min(tract, len(cumulative) - 1)]
@@ -196,7 +210,7 @@ def _draw_households(
             household_start[community + 1] = household
             unplaced -= placed
             people += placed
-    return household_start, people
+    return people
 
 
 @kernel
@@ -248,6 +262,8 @@ def _childs_role(age: int, neighborhood: int, limits: Array, random: Generator) 
 def _assign_days(
     records: Array,
     traits: Array,
+    workers: Array,
+    pupils: Array,
     community_tract: Array,
     tract_start: Array,
     role_limits: Array,
@@ -256,10 +272,8 @@ def _assign_days(
     work_tract: Array,
     cumulative_flow: Array,
     random: Generator,
-) -> tuple[Array, Array]:
+) -> None:
     """Give everyone a role and a daytime neighborhood. Counts workers by community, and pupils by tract."""
-    pupils = np.zeros((tract_start.size - 1, PLAYGROUP), np.int64)
-    workers = np.zeros(community_tract.size, np.int64)
     for person in range(traits.size):
         record, age, role = records[person], traits[person], NO_ROLE
         home = day = record.home_neighborhood // NEIGHBORHOODS
@@ -278,7 +292,6 @@ def _assign_days(
             record.day_neighborhood = NEIGHBORHOODS * day + _below(random, NEIGHBORHOODS)
             workers[day] += 1
         traits[person] = age | role << ROLE_SHIFT | (LOCAL if day == home else 0)
-    return workers, pupils
 
 
 @kernel
@@ -288,20 +301,17 @@ def _join_places(
     community_tract: Array,
     pupils: Array,
     schools: Array,
+    first_school: Array,
     work_start: Array,
+    filling: tuple[Array, ...],
     random: Generator,
 ) -> int:
     """Schools come first, then work groups and playgroups. Gives the number of places.
 
     A tract's `pupils` fill its `schools` in turn. If there are none, each community has one for each role.
     """
-    first_school, seated = (
-        NO_PLACE + 1 + schools.cumsum().reshape(schools.shape) - schools,
-        np.zeros_like(pupils),
-    )
+    seated, playgroup, vacancies = filling  # zeros, by kind of school and twice by neighborhood
     places = work_start[-1]
-    playgroup = np.zeros((work_start.size - 1) * NEIGHBORHOODS, np.int64)  # the one being filled
-    vacancies = np.zeros(playgroup.size, np.int64)
     for person in range(traits.size):
         record, role = records[person], role_of(traits[person])
         neighborhood = record.day_neighborhood
@@ -324,33 +334,38 @@ def _join_places(
     return places
 
 
-@kernel
 def number_within(group_of: NDArray[np.uint8], groups: int) -> NDArray[np.int32]:
     """How many earlier people are in each person's group."""
-    index, seen = np.empty(group_of.size, np.int32), np.zeros(groups, np.int64)
+    _number(group_of, np.zeros(groups, np.int64), index := np.empty(group_of.size, np.int32))
+    return index
+
+
+@kernel
+def _number(group_of: Array, seen: Array, index: Array) -> None:
     for person, group in enumerate(group_of):
         index[person] = seen[group]
         seen[group] += 1
-    return index
 
 
 def _list_members(records: Array, neighborhoods: int, places: int) -> tuple[Array, Array, Array, Array]:
     """`members`, and the starts of home neighborhoods, day neighborhoods and places in it."""
     people = records.size
     members = np.empty(2 * people + np.count_nonzero(records["place"]), np.int32)
-    home_start = _sort_into(members, 0, records["home_neighborhood"], 0, neighborhoods)
-    day_start = _sort_into(members, people, records["day_neighborhood"], 0, neighborhoods)
-    place_start = _sort_into(members, 2 * people, records["place"], NO_PLACE + 1, places)
+    home_start, day_start, place_start = (
+        np.zeros(n + 1, np.int32) for n in (neighborhoods, neighborhoods, places)
+    )
+    _sort_into(members, 0, records["home_neighborhood"], 0, home_start)
+    _sort_into(members, people, records["day_neighborhood"], 0, day_start)
+    _sort_into(members, 2 * people, records["place"], NO_PLACE + 1, place_start)
     return members, home_start, day_start, place_start
 
 
 @kernel
-def _sort_into(members: Array, offset: int, group_of: Array, first_group: int, groups: int) -> Array:
-    """A counting sort of people by group, leaving out groups before the first. Gives each group's start."""
-    start = np.zeros(groups + 1, np.int32)
+def _sort_into(members: Array, offset: int, group_of: Array, first_group: int, start: Array) -> None:
+    """A counting sort of people by group, leaving out groups before the first. Fills in their starts."""
     for group in group_of:
         start[group] += group >= first_group
-    for group in range(groups + 1):
+    for group in range(start.size):
         offset += start[group]
         start[group] = offset
     # Each entry is now its group's end. Filling from the back moves it to the group's start.
@@ -359,4 +374,3 @@ def _sort_into(members: Array, offset: int, group_of: Array, first_group: int, g
         if group >= first_group:
             start[group] -= 1
             members[start[group]] = person
-    return start

@@ -15,9 +15,11 @@ from vaxtwin.core.grouping import Grouping
 from vaxtwin.core.groups import AGES
 from vaxtwin.core.model import Array
 from vaxtwin.machine.compiler import inline
+from vaxtwin.machine.lanes import Lanes, signed
 from vaxtwin.scenario.places import Places
 
-NEIGHBORHOODS = 4  # in a community; neighborhood n of community c has the number 4c + n
+NEIGHBORHOOD_BITS = 2
+NEIGHBORHOODS = 1 << NEIGHBORHOOD_BITS  # in a community; neighborhood n of community c has the number 4c + n
 
 # Roles: where someone spends the day. The numbers up to PLAYGROUP are those of FluTE's output.
 NO_ROLE = 0
@@ -189,25 +191,30 @@ def area_names(names: tuple[str, ...], tracts: Array) -> tuple[str, ...]:
 
 
 @inline
-def age_of(traits: int) -> int:
+def age_of(traits: Lanes) -> Lanes:
     return traits & AGE_MASK
 
 
 @inline
-def cell_of(cells: NDArray[np.uint16], person: int, age: int) -> int:
-    return int(cells[person]) if cells.size else int(age)
+def cell_of(cells: NDArray[np.uint16], person: Lanes, age: Lanes) -> Lanes:
+    return signed(cells[person]) if cells.size else signed(age)
 
 
 @inline
-def role_of(traits: int) -> int:
+def role_of(traits: Lanes) -> Lanes:
     return (traits & ROLE_MASK) >> ROLE_SHIFT
 
 
 @inline
-def is_local(traits: int) -> bool:
+def is_local(traits: Lanes) -> Lanes:
     return (traits & LOCAL) != 0
 
 
 @inline
-def tract_of(people: People, person: int) -> int:
-    return people.community_tract[people.records[person].home_neighborhood // NEIGHBORHOODS]
+def community_of(neighborhood: Lanes) -> Lanes:
+    return neighborhood >> NEIGHBORHOOD_BITS
+
+
+@inline
+def tract_of(people: People, person: Lanes) -> Lanes:
+    return people.community_tract[community_of(people.records["home_neighborhood"][person])]
