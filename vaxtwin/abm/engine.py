@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from vaxtwin.abm.batch import BATCH
 from vaxtwin.abm.campaign import reset_campaign, vaccinate
 from vaxtwin.abm.contacts import spread
-from vaxtwin.abm.draws import Bits, replicate_key
+from vaxtwin.abm.draws import replicate_key
 from vaxtwin.abm.groups import describe_own_groups
 from vaxtwin.abm.illness import book_ascertainments, draw_courses
 from vaxtwin.abm.measures import reset_measures, respond
@@ -32,6 +32,8 @@ def run_replicates(
     plan: PlanTables,
     seed: int,
     replicates: NDArray[np.int64],
+    first_day: int,
+    end_day: int,
     records: Records,
     now: Array,
     infected: Array,
@@ -41,24 +43,24 @@ def run_replicates(
     campaign: Campaign | None,
     trips: Array | None,
 ) -> bool:
-    """Fill zeroed records, in the parts of a `Workspace`. False means that the queue was too short."""
+    """Fill zeroed records, in the parts of a `Workspace`. False means that the queue was too short.
+
+    From a later day than 0, it goes on with the one replicate that the workspace and the records hold.
+    """
     rules, today = tables.rules[0], now[0]
     for number in range(replicates.size):
-        _begin(
-            rules,
-            today,
-            replicate_key(seed, replicates[number]),
-            number,
-            infected,
-            queue.lengths,
-            records.daily,
-        )
-        if measures is not None:
-            reset_measures(rules, today, tables, measures)
-        if campaign is not None:
-            reset_campaign(rules, today, people, tables, campaign)
-        for day in range(rules.days):
+        today.own_key, today.replicate = replicate_key(seed, replicates[number]), number
+        today.row = min(number, len(records.daily) - 1)
+        if first_day == 0:
+            _begin(rules, today, infected, queue.lengths, records.daily)
+            if measures is not None:
+                reset_measures(rules, today, tables, measures)
+            if campaign is not None:
+                reset_campaign(rules, today, people, tables, campaign)
+        for day in range(first_day, end_day):
             today.day, today.outbreak_day = day, day - rules.first_day
+            if day < plan.shared_days:
+                records.tallies[number].shared = today.infections
             today.luck = today.key if day < rules.today else today.own_key
             if not file_seeds(rules, today, people, tables.imports, queue):
                 return False
@@ -80,12 +82,8 @@ def run_replicates(
 
 
 @hot
-def _begin(
-    rules: Record, now: Record, key: Bits, number: int, infected: Array, lengths: Array, daily: Array
-) -> None:
-    now.own_key = key
-    now.key = replicate_key(rules.past_seed, rules.past_replicate) if rules.today else key
-    now.replicate, now.row = number, min(number, len(daily) - 1)
+def _begin(rules: Record, now: Record, infected: Array, lengths: Array, daily: Array) -> None:
+    now.key = replicate_key(rules.past_seed, rules.past_replicate) if rules.today else now.own_key
     now.infections, now.response_day = 0, rules.response_day
     for word in range(infected.size):
         infected[word] = 0

@@ -40,6 +40,9 @@ from vaxtwin.scenario.rollout import Rollout, space_of
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.worlds import TYPICAL, WIDEST, Worlds, plan_within, worlds_of
 
+SOURCE_TOTALS = tuple(f"source_{name}" for name in SETTINGS)
+"""Infections by setting, which come with the daily series."""
+
 
 class AgentModel(ScenarioModel):
     name = "abm"
@@ -157,7 +160,7 @@ class AgentModel(ScenarioModel):
         by_group = {name: self.population.cells.added_up(values) for name, values in toll.counts().items()}
         if not job.daily:
             return Outcome(totals, by_group)
-        totals |= {f"source_{name}": tallies["by_setting"][:, number] for number, name in enumerate(SETTINGS)}
+        totals |= dict(zip(SOURCE_TOTALS, tallies["by_setting"].T, strict=True))
         onsets, recovered = records.daily[:, NEW_CASES], records.daily[:, RECOVERED_CASES]
         daily: dict[str, Array] = {"cases": onsets, "infections": records.daily[:, NEW_INFECTIONS]}
         daily["prevalence"] = (onsets - recovered).cumsum(axis=1, dtype=np.int32)
@@ -195,4 +198,5 @@ class AgentModel(ScenarioModel):
             return self._own, NO_PLAN
         plan = np.zeros(len(self.groups)) if plan is None else plan
         shares = np.asarray(in_order(plan, self.space.groups, "plan"), dtype=float)
-        return self._planned, build_plan_tables(self._rollout, self.groups.sizes, in_order_of(plan, shares))
+        plan, illness_days = in_order_of(plan, shares), int(self._planned.tables.rules[0]["illness_days"])
+        return self._planned, build_plan_tables(self._rollout, self.groups.sizes, plan, illness_days)

@@ -173,6 +173,7 @@ class PlanTables(NamedTuple):
     dosed: NDArray[np.int64]  # the same, with all vaccines as one
     has_second_doses: bool = False
     starts_before: bool = False  # whether any dose comes before day 0
+    shared_days: int = 0  # that are the same under every plan, with all the contacts of their infections
 
 
 _NO_DOSES = np.zeros((1, 2, 0, AGES), np.int64)

@@ -1,7 +1,8 @@
 """Running the engine from Python, with workspaces that threads borrow in turn."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from itertools import groupby
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from vaxtwin.abm.describe import describe_people
 from vaxtwin.abm.engine import run_replicates
 from vaxtwin.abm.rules import AT_HIGH_RISK, NO_PLAN, PREGNANT, PlanTables
 from vaxtwin.abm.saturation import require_unsaturated
+from vaxtwin.abm.snapshots import Snapshot, Snapshots
 from vaxtwin.abm.state import (
     COUNTS,
     SERIES,
@@ -31,6 +33,8 @@ from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.worlds import Past
 
 NO_LOG = np.empty(0, INFECTION)
+# A snapshot is worth keeping with so many infections, and one more for so many people.
+LEAST_INFECTIONS, PEOPLE_AN_INFECTION = 3000, 200
 
 
 class Engine:
@@ -44,12 +48,14 @@ class Engine:
         beta: float,
         like: Self | None = None,
     ) -> None:
-        """It shares the workspaces of an engine that it is `like`: one with the same measures and days."""
+        """It shares the memory of an engine that it is `like`: one with the same people and days."""
         require_unsaturated(scenario, beta)
         self.population, self.beta = population, beta
         self.tables = build_tables(scenario, population, rates, beta)
         self._days, self._has_beds = scenario.days, scenario.disease.admission is not None
         self._idle: dict[Needs, list[Workspace]] = like._idle if like else {}
+        self._snapshots: Snapshots = like._snapshots if like else Snapshots()
+        self._name = object()  # among the engines that share those
 
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_idle": {}}
@@ -122,7 +128,6 @@ class Engine:
             work = idle.pop()
         except IndexError:
             work = new_workspace(self.population, self.tables)
-        numbers = np.arange(replicates.start, replicates.stop, replicates.step)
         runs, rows, groups = len(replicates), self._days + 1, len(self.population.groups)
         while True:
             records = Records(
@@ -133,10 +138,45 @@ class Engine:
                 sources=np.zeros((groups * sources, groups + 1), np.int64),
                 log=log,
             )
-            if run_replicates(self.population.people, self.tables, plan, seed, numbers, records, *work):
+            if self._fill(records, plan, seed, replicates, work):
                 break
             queued = (work.queue.lengths.sum() + work.queue.due.size) * work.queue.due.itemsize
             require_memory(2 * queued, "Queuing this epidemic's contacts", "Lower R0, or use fewer people.")
             work = with_queue_room(work, 2 * work.queue.due.size)  # Keyed draws make the next try the same.
         yield records, work
         idle.append(work)
+
+    def _fill(
+        self, records: Records, plan: PlanTables, seed: int, replicates: range, work: Workspace
+    ) -> bool:
+        """Those replicates whose snapshots are worth keeping go one by one. False means too short a queue."""
+
+        def run(start: int, end: int, first_day: int, end_day: int) -> bool:
+            own = numbers_of[start:end], first_day, end_day, records.part(start, end)
+            return run_replicates(self.population.people, self.tables, plan, seed, *own, *work)
+
+        def key(number: int) -> Hashable:
+            own = None if shared <= self.tables.rules[0]["today"] else (seed, replicates[number])
+            return self._name, shared, records.admitted.shape[1:], own
+
+        numbers_of = np.arange(replicates.start, replicates.stop, replicates.step)
+        shared = 0 if records.log.size else min(plan.shared_days, self._days)
+        if not shared:
+            return run(0, len(replicates), 0, self._days)
+        for is_known, group in groupby(range(len(replicates)), lambda number: key(number) in self._snapshots):
+            numbers = list(group)
+            for number in numbers if is_known else ():
+                own, snapshot = records.part(number, number + 1), self._snapshots.get(key(number))
+                if not (snapshot.restore(work, own) if snapshot else run(number, number + 1, 0, shared)):
+                    return False
+                if not snapshot:
+                    self._snapshots.keep(key(number), Snapshot.of(work, own))
+                if not run(number, number + 1, shared, self._days):
+                    return False
+            if not is_known and not run(numbers[0], numbers[-1] + 1, 0, self._days):
+                return False
+        least = LEAST_INFECTIONS + len(self.population) // PEOPLE_AN_INFECTION
+        for number in np.flatnonzero(records.tallies["shared"] >= least).tolist():
+            if key(number) not in self._snapshots:
+                self._snapshots.keep(key(number))
+        return True

@@ -42,6 +42,7 @@ TALLY = np.dtype(
     [
         ("by_setting", np.int64, len(SETTINGS)),
         ("peak", np.int64),
+        ("shared", np.int64),  # infections on the last morning that all plans share
         ("doses", np.int64),
         ("antiviral_courses", np.int64),
     ]
@@ -110,6 +111,13 @@ class Records(NamedTuple):
     admitted: NDArray[np.float64]  # [replicate, day of onset, group], or all groups as one
     sources: NDArray[np.int64]  # [group, the source's group] over all replicates, with seeds last
     log: Array  # INFECTION, of the last replicate
+
+    def part(self, start: int, end: int) -> "Records":
+        daily = self.daily[start:end] if len(self.daily) > 1 else self.daily
+        own = slice(start, end)
+        return Records(
+            self.tallies[own], self.by_cell[own], daily, self.admitted[own], self.sources, self.log
+        )
 
 
 class Needs(NamedTuple):

@@ -88,7 +88,7 @@ def build_tables(scenario: Scenario, population: Population, rates: PairRates, b
     )
 
 
-def build_plan_tables(rollout: Rollout, sizes: Array, plan: Plan) -> PlanTables:
+def build_plan_tables(rollout: Rollout, sizes: Array, plan: Plan, illness_days: int) -> PlanTables:
     (by_vaccine,) = rollout.with_given(rollout(plan))
     dosed = by_vaccine[0] if len(by_vaccine) == 1 else by_vaccine.sum(axis=0)
     groups = np.zeros(sizes.size, PLAN_GROUP)
@@ -96,7 +96,9 @@ def build_plan_tables(rollout: Rollout, sizes: Array, plan: Plan) -> PlanTables:
     groups["low_bits"] = [int(people).bit_length() // 2 for people in sizes]
     groups["first_dose_from"], groups["second_dose_from"] = (dosed > 0).argmax(axis=1)
     groups["first_dose_to"], groups["second_dose_to"] = dosed.argmax(axis=1)
-    return PlanTables(groups, by_vaccine, dosed[None], bool(dosed[1].any()), bool(dosed[:, 0].any()))
+    has_second_doses, starts_before = bool(dosed[1].any()), bool(dosed[:, 0].any())
+    shared_days = max(rollout.first_day + 1 - illness_days, 0)
+    return PlanTables(groups, by_vaccine, dosed[None], has_second_doses, starts_before, shared_days)
 
 
 def _set_seeding(rules: Record, seeding: Seeding, population: Population) -> None:

@@ -1,8 +1,8 @@
 """Whether the model can make such counts at all, and if not, how they differ from all that it makes."""
 
 import numpy as np
+import scipy  # It loads `signal`, which is slow to import, on first use.
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import find_peaks
 
 from vaxtwin.calibrate.evidence import Evidence
 from vaxtwin.calibrate.weighing import Weighed
@@ -74,7 +74,9 @@ def unexplained(evidence: Evidence, found: Weighed) -> float | None:
 
 
 def _waves(counts: Array) -> int:
-    peaks, found = find_peaks(np.r_[0, counts, 0], height=LEAST_WAVE * counts.max(), prominence=0)
+    peaks, found = scipy.signal.find_peaks(
+        np.r_[0, counts, 0], height=LEAST_WAVE * counts.max(), prominence=0
+    )
     return int((found["prominences"] >= LEAST_FALL * found["peak_heights"]).sum()) if peaks.size else 0
 
 

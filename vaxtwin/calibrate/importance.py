@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # It loads `stats`, which is slow to import, on first use.
 from scipy.special import logsumexp, ndtri, softmax
-from scipy.stats import multivariate_normal
 
 from vaxtwin.calibrate.evidence import Evidence
 from vaxtwin.calibrate.reporting import DISPERSIONS
@@ -38,7 +38,7 @@ class _Proposal(NamedTuple):
     covariance: Array
 
     def log_density(self, scores: Array) -> Array:
-        each = multivariate_normal(cov=self.covariance).logpdf(scores[:, None] - self.centres)
+        each = scipy.stats.multivariate_normal(cov=self.covariance).logpdf(scores[:, None] - self.centres)
         return logsumexp(each.reshape(len(scores), -1), axis=1) - np.log(len(self.centres))
 
     def draw(self, count: int, seed: int) -> Array:

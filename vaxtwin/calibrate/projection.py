@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import nbinom
+import scipy  # It loads `stats`, which is slow to import, on first use.
 
 from vaxtwin.calibrate.pooling import effort_of
 from vaxtwin.calibrate.reporting import DISPERSIONS, Reporting
@@ -30,7 +30,9 @@ class ByAge(NamedTuple):
     other_illness: Array
 
     def interval(self) -> tuple[Array, Array]:
-        return nbinom.interval(0.95, self.dispersion, self.dispersion / (self.dispersion + self.mean + 1e-12))
+        return scipy.stats.nbinom.interval(
+            0.95, self.dispersion, self.dispersion / (self.dispersion + self.mean + 1e-12)
+        )
 
 
 def by_period(daily: Array, first_day: int, period: int, periods: int) -> Array:

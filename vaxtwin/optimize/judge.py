@@ -94,7 +94,7 @@ def judge_plans(
     """Run each plan until its intervals are within `precision`, or a cap. None is the scenario's own."""
     names = check_objectives(model, objectives)
     distinct = list({plan_key(plan): plan for plan in plans.values()}.values())
-    budget, seed = work.effort * (SHARED_WORK + WORK_A_PLAN * len(distinct)), derive_seed(work.seed, "judge")
+    budget, seed = work.effort * (SHARED_WORK + WORK_A_PLAN * len(distinct)), judging_seed(work)
     adaptive, stage = model.stochastic and replicates is None, f"Judging on {model.name}"
     trials = Trials(model, work.runner, seed, daily=daily)
 
@@ -105,11 +105,9 @@ def judge_plans(
         return math.ceil(trials.count(plan) * (1.1 * width**2 if width > 1 else 1))
 
     work.progress(stage, 0, len(distinct))
-    first = int(np.clip(FIRST_REPLICATES * work.effort, FEWEST_REPLICATES, FIRST_REPLICATES))
-    trials.run(distinct, replicates or first)
-    if adaptive and has_worlds(
-        model
-    ):  # Worlds differ far more than plans do, so all plans get the same ones.
+    trials.run(distinct, replicates or first_count(work))
+    if adaptive and has_worlds(model):
+        # Worlds differ far more than plans do, so all plans get the same ones.
         affordable = budget / sum(map(trials.pace, distinct))
         trials.run(distinct, even_count(min(max(map(needed, distinct)), affordable, MOST_REPLICATES)))
     while adaptive and not has_worlds(model):
@@ -138,6 +136,15 @@ def judge_plans(
         seed,
         {label: trials.pace(plan) for label, plan in plans.items()},
     )
+
+
+def judging_seed(work: Work) -> int:
+    return derive_seed(work.seed, "judge")
+
+
+def first_count(work: Work) -> int:
+    """The replicates that every plan gets."""
+    return int(np.clip(FIRST_REPLICATES * work.effort, FEWEST_REPLICATES, FIRST_REPLICATES))
 
 
 def even_count(replicates: float) -> int:

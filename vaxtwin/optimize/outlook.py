@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import rankdata
+import scipy  # It loads `stats`, which is slow to import, on first use.
 
 from vaxtwin.core.model import Array
 from vaxtwin.optimize.statistics import mean_of
@@ -47,7 +47,7 @@ def worth_of_learning(unknown: Array, values: Mapping[str, Array]) -> Lesson | N
         return None
     names, table = list(values), np.column_stack(list(values.values()))
     gaps = table - table[:, [table.mean(axis=0).argmin()]]
-    terms = np.vander((rankdata(unknown) - 0.5) / unknown.size, min(3, np.unique(unknown).size))
+    terms = np.vander((scipy.stats.rankdata(unknown) - 0.5) / unknown.size, min(3, np.unique(unknown).size))
     solve = np.linalg.pinv(terms)
     leverage = np.einsum("ij,ji->i", terms, solve)[:, None].clip(max=1 - 1e-9)
     left_out = (terms @ solve @ gaps - leverage * gaps) / (1 - leverage)

@@ -8,8 +8,8 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # It loads `stats`, which is slow to import, on first use.
 from scipy.special import expit, gammaln
-from scipy.stats import nbinom
 
 from vaxtwin.core.ages import in_bands
 from vaxtwin.core.countries import CONTACT_BANDS
@@ -91,7 +91,9 @@ def _every_kind() -> Array:
 
 def _sizes(mean: float, alone: float) -> Array:
     more = max((mean - alone) / (1 - alone) - 2, 0.1)
-    shares = np.r_[0, alone, (1 - alone) * nbinom.pmf(np.arange(LARGEST - 1), SHAPE, SHAPE / (SHAPE + more))]
+    shares = np.r_[
+        0, alone, (1 - alone) * scipy.stats.nbinom.pmf(np.arange(LARGEST - 1), SHAPE, SHAPE / (SHAPE + more))
+    ]
     return shares / shares.sum()
 
 
@@ -102,6 +104,6 @@ def _around_a_head(members: Array, ages: Array, contacts: Array) -> Array:
         row, others = contacts[head] + 1e-3, (members - np.eye(AGES, dtype=int)[head]).clip(0)
         count = others.sum(axis=1)
         mix = gammaln(count + 1) + (others * np.log(row / row.sum()) - gammaln(others + 1)).sum(axis=1)
-        so_many = nbinom.pmf(np.arange(LARGEST + 1), SHAPE, SHAPE / (SHAPE + row.sum()))[count]
+        so_many = scipy.stats.nbinom.pmf(np.arange(LARGEST + 1), SHAPE, SHAPE / (SHAPE + row.sum()))[count]
         shares += (members[:, head] > 0) * (ages[head] + 1e-9) * so_many * np.exp(mix)
     return shares

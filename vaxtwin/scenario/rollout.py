@@ -128,7 +128,7 @@ class Rollout:
         if isinstance(people, Grouping) and any(vaccine.given for vaccine in vaccines):
             self._given = _with_second_doses(given_by_group(scenario, people), self._gaps)
 
-        self._first_day = 0 if scenario.plan_day == "pre" else scenario.plan_day
+        self.first_day = 0 if scenario.plan_day == "pre" else scenario.plan_day
         stocks, arrivals = map(np.array, zip(*(supply_of(v, scenario) for v in vaccines), strict=True))
         capacity = scenario.capacity() if capped else np.full(scenario.days, np.inf)
         if self._is_before:  # as two days without a limit, one for each dose
@@ -137,20 +137,20 @@ class Rollout:
         arrivals[:, 0] += stocks
         starts = [np.floor(courses_of(v, scenario)) if len(vaccines) > 1 else np.inf for v in vaccines]
         self._stores = Stores(arrivals, np.array(starts), capacity)
-        is_plain = len(vaccines) == 1 and self._first_day < capacity.size
-        self._at_once = min(arrivals[0, 0], capacity[self._first_day :].min()) if is_plain else -1
+        is_plain = len(vaccines) == 1 and self.first_day < capacity.size
+        self._at_once = min(arrivals[0, 0], capacity[self.first_day :].min()) if is_plain else -1
 
     def __call__(self, plan: Plan) -> Schedule:
         # Rounded down, so that a plan within the supply never takes a dose more. 0.29 x 100 is still 29.
         wanted = np.floor(plan * self._people + 1e-7).astype(np.int64)
         dosed = np.zeros((len(self._gaps), 2, self._stores.capacity.size + 1, wanted.size), np.int64)
-        (gaps, *_), start = self._gaps, self._first_day + 1
+        (gaps, *_), start = self._gaps, self.first_day + 1
         if wanted @ (1 + (gaps > 0)) <= self._at_once:  # Nobody waits, which is the usual case.
             dosed[0, 0, start:], dosed[0, 1, start + gaps.max() :] = wanted, wanted * (gaps > 0)
         else:
             allowed = np.floor(self._eligible * wanted + 1e-7).astype(np.int64)
             line = Line(tiers_of(plan), wanted, allowed, self._gaps)
-            give_doses(line, self._stores, self._first_day, dosed)
+            give_doses(line, self._stores, self.first_day, dosed)
         return Schedule(dosed[:, :, -1:].repeat(self._rows, axis=2) if self._is_before else dosed)
 
     @property

@@ -6,7 +6,7 @@ import numpy as np
 
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.core.limits import MAX_DAYS
-from vaxtwin.core.model import Job, Work, derive_seed
+from vaxtwin.core.model import Job, Work
 from vaxtwin.core.objectives import OBJECTIVES
 from vaxtwin.core.plans import Plan
 from vaxtwin.core.units import WEEK
@@ -14,12 +14,11 @@ from vaxtwin.ode.twin import Twin
 from vaxtwin.optimize.comparison.advice import CLOSE, RARE, UNFINISHED, WHOLE_SUPPLY
 from vaxtwin.optimize.coordinates import unique
 from vaxtwin.optimize.decisions.common import Quick
-from vaxtwin.optimize.judge import LARGE_OUTBREAK
+from vaxtwin.optimize.judge import LARGE_OUTBREAK, first_count, judging_seed
 from vaxtwin.optimize.rules import rule_plans
 from vaxtwin.report.names import regret_in_words
 from vaxtwin.scenario.supply import courses_of
 
-REPLICATES, FEWEST_REPLICATES = 20, 6
 A_YEAR, LONGER = 365, 3
 
 
@@ -27,8 +26,8 @@ def doubts(model: AgentModel | Twin, plans: Mapping[str, Plan], work: Work) -> l
     """`plans` are the advised ones, by objective."""
     if model.space.supply < 1:
         return []
-    count = int(np.clip(REPLICATES * work.effort, FEWEST_REPLICATES, REPLICATES))
-    tried, seed = unique([np.zeros(len(model.groups)), *plans.values()]), derive_seed(work.seed, "judge")
+    count = first_count(work)
+    tried, seed = unique([np.zeros(len(model.groups)), *plans.values()]), judging_seed(work)
     without, *others = work.runner(model, [Job(plan, seed, range(count), daily=True) for plan in tried])
     curves = [outcome.daily["cases"].sum(axis=2).mean(axis=0) for outcome in (without, *others)]
     goes_on = [curve[-WEEK:].mean() >= max(UNFINISHED * curve.max(), 1) for curve in curves]

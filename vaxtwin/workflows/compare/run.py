@@ -1,6 +1,7 @@
 """The main job, as users call it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from vaxtwin.optimize.comparison.tables import DOUBT, ComparisonTables
 from vaxtwin.optimize.mads import require_nomad
 from vaxtwin.results.folder import Out
 from vaxtwin.runners.choice import Scheduler
+from vaxtwin.runners.recall import Recall
 from vaxtwin.scenario.rollout import set_aside_by_plans
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.workflows.compare.options import CompareOptions, supplies_past_the_stock
@@ -72,6 +74,7 @@ def compare(
 
         settings = options.model_dump(mode="json")
         work = flow.begin(scenario, settings, effort=options.effort, checkpoint=True)
+        work = replace(work, runner=Recall(work.runner, agents))
         tables = run_comparison(agents, options, work)
         compared = ComparisonTables(scenario, settings, tables)
         advice = advise(compared)
