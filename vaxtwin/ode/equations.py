@@ -1,19 +1,18 @@
 """The twin's equations: (1) and (2) of Dalgıç et al. 2017, for any groups and any chains of stages.
 
-Doses, seeds and seasons are set each morning. A state is [compartment, stratum], flattened. A stratum is a
+Doses, seeds and seasons are set each morning. A state is [compartment, stratum], `padded`. A stratum is a
 group, unvaccinated and then vaccinated. Whoever leaves a stage enters the next compartment, and each chain
 ends in one that nobody leaves. `Compartments` in `system.py` lays them out.
 """
 
-from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxtwin.core.groups import AGES
+from vaxtwin.core.model import Array
 from vaxtwin.machine.compiler import inline
+from vaxtwin.machine.lanes import LANES, Lanes, lanes_from
 from vaxtwin.ode.integrator import STOP, State, integrator, steps_for
 
 # The first compartments. The primed are susceptible, with the scenario's prior immunity.
@@ -22,9 +21,9 @@ SUSCEPTIBLE, PRIMED = range(2)
 PROTECTED = 2
 
 # Rows of `TwinSystem.today`, by stratum.
-SUSCEPTIBILITY, INFECTIOUSNESS, SYMPTOMATIC, SPARED, SHEDDING, FORCE = range(6)
-HOLDING = 6  # by group: the people whom an all-or-nothing vaccine protects
-MIXING = 7  # the first of a row for each source
+SUSCEPTIBILITY, INFECTIOUSNESS, SYMPTOMATIC, SPARED, SHEDDING = range(5)
+HOLDING = 5  # by group: the people whom an all-or-nothing vaccine protects
+MIXING = 6  # the first of a row for each source
 
 # Of `TwinSystem.immunity`, in fully protected people: what doses have built up, and what has waned.
 BUILT_UP, WANED = range(2)
@@ -45,6 +44,7 @@ class TwinSystem(NamedTuple):
     season: NDArray[np.float64]  # by day
     changes: NDArray[np.float64]  # [spell, i, j]: the factor on the mixing under some contact changes
     spell: NDArray[np.int64]  # by day
+    compartments: int
     first_case: int  # each chain's first compartment
     first_silent: int
     first_spared: int  # 0 if the vaccine spares nobody
@@ -55,7 +55,7 @@ class TwinSystem(NamedTuple):
     without_symptoms: int  # how many of them are
     before_symptoms: float  # a factor on their infectiousness
     symptomatic_share: NDArray[np.float64]  # by group
-    unprimed_susceptibility: NDArray[np.float64]  # by stratum
+    unprimed_susceptibility: NDArray[np.float64]  # by stratum, as a row of a state
     primed_susceptibility: float
     efficacy: NDArray[np.float64]  # [vaccine, group, kind]
     all_or_nothing: NDArray[np.bool_]  # by vaccine
@@ -68,90 +68,67 @@ class TwinSystem(NamedTuple):
     vaccinated: NDArray[np.int64]  # its first doses, as [row, group]
     all_doses: NDArray[np.int64]  # the same for both doses
     immunity: NDArray[np.float64]  # [vaccine, group, kind], written during a run
-    today: NDArray[np.float64]  # [row, stratum], flattened, and written during a run
+    today: NDArray[np.float64]  # [row, stratum], as a state is, and written during a run
 
 
-Integrate = Callable[[State, TwinSystem, int], NDArray[np.float64]]
-
-
-def integrator_for(groups: int) -> Integrate:
-    """Five groups have a kernel of their own, whose loops are unrolled. One more serves any other number."""
-    return _compiled(AGES if groups == AGES else 0)
-
-
-@cache
-def _compiled(fixed_groups: int) -> Integrate:
-    @inline
-    def derivative(state: State, system: TwinSystem, change: State) -> None:
-        _derivative(state, system, change, fixed_groups or system.people.size)
-
-    @inline
-    def start_day(day: int, state: State, system: TwinSystem) -> int:
-        return _start_day(day, state, system, fixed_groups or system.people.size)
-
-    return integrator(derivative, start_day)
+def padded(by_stratum: Array) -> Array:
+    """From [..., vaccinated, group] to flat rows of whole lanes. The strata past the end stay empty."""
+    strata = 2 * by_stratum.shape[-1]
+    return np.pad(by_stratum.reshape(-1, strata), ((0, 0), (0, -strata % LANES))).ravel()
 
 
 @inline
 def _at(row: int, stratum: int, groups: int) -> np.uint64:
-    """Unsigned, since a loop whose index might be negative is not vectorised."""
-    return np.uint64(2 * groups * row + stratum)
+    """Unsigned, which spares the test for a negative index."""
+    return np.uint64((2 * groups + LANES - 1 & -LANES) * row + stratum)
 
 
 @inline
-def _derivative(state: State, system: TwinSystem, change: State, groups: int) -> None:
-    rate, strata, today = system.exit_rate, 2 * groups, system.today
-    for place in range(state.size - strata * system.first_case):
-        here, before = _at(system.first_case, place, groups), _at(system.first_case - 1, place, groups)
-        change[here] = rate[before] * state[before] - rate[here] * state[here]
-    _set_force(state, system, groups)
-    for stratum in range(strata):
-        susceptible, primed = _at(SUSCEPTIBLE, stratum, groups), _at(PRIMED, stratum, groups)
-        force = today[_at(FORCE, stratum, groups)] * today[_at(SUSCEPTIBILITY, stratum, groups)]
-        change[susceptible] = -force * system.unprimed_susceptibility[stratum] * state[susceptible]
-        change[primed] = -force * system.primed_susceptibility * state[primed]
-    for stratum in range(strata):
-        infected = -change[_at(SUSCEPTIBLE, stratum, groups)] - change[_at(PRIMED, stratum, groups)]
-        _infect(change, system, stratum, infected, groups)
+def _from(row: int, stratum: int, groups: int) -> Lanes:
+    return lanes_from(_at(row, stratum, groups))
 
 
 @inline
-def _set_force(state: State, system: TwinSystem, groups: int) -> None:
-    today, strata = system.today, 2 * groups
-    for stratum in range(strata):
-        today[_at(SHEDDING, stratum, groups)] = today[_at(FORCE, stratum, groups)] = 0
-    for number, compartment in enumerate(system.infectious):
-        own = system.infectiousness[number]
-        so_far = system.before_symptoms if number + 1 == system.without_symptoms else 1.0
-        for stratum in range(strata):
-            shedding = _at(SHEDDING, stratum, groups)
-            today[shedding] = (today[shedding] + own * state[_at(compartment, stratum, groups)]) * so_far
-    for source in range(groups):
-        shed = _shed(today, source, groups) + _shed(today, groups + source, groups)
-        for group in range(groups):
-            today[_at(FORCE, group, groups)] += today[_at(MIXING + source, group, groups)] * shed
-    for group in range(groups):
-        today[_at(FORCE, groups + group, groups)] = today[_at(FORCE, group, groups)]
+def _derivative(state: State, system: TwinSystem, change: State) -> None:
+    rate, groups, today = system.exit_rate, system.people.size, system.today
+    for first in range(0, 2 * groups, LANES):
+        shedding = 0.0
+        for number, compartment in enumerate(system.infectious):
+            so_far = system.before_symptoms if number + 1 == system.without_symptoms else 1.0
+            shedding = (
+                shedding + system.infectiousness[number] * state[_from(compartment, first, groups)]
+            ) * so_far
+        today[_from(SHEDDING, first, groups)] = today[_from(INFECTIOUSNESS, first, groups)] * shedding
+    for first in range(0, 2 * groups, LANES):
+        force, susceptible, primed = 0.0, _from(SUSCEPTIBLE, first, groups), _from(PRIMED, first, groups)
+        for source in range(groups):
+            shed = today[_at(SHEDDING, source, groups)] + today[_at(SHEDDING, groups + source, groups)]
+            force = force + today[_from(MIXING + source, first, groups)] * shed
+        force = force * today[_from(SUSCEPTIBILITY, first, groups)]
+        unprimed = force * system.unprimed_susceptibility[susceptible] * state[susceptible]
+        with_immunity = force * system.primed_susceptibility * state[primed]
+        change[susceptible], change[primed], arriving = 0 - unprimed, 0 - with_immunity, 0.0
+        for compartment in range(system.first_case, system.compartments):
+            here = _from(compartment, first, groups)
+            leaving = rate[here] * state[here]
+            change[here], arriving = arriving - leaving, leaving
+        _infect(change, system, first, unprimed + with_immunity, groups)
 
 
 @inline
-def _shed(today: NDArray[np.float64], stratum: int, groups: int) -> float:
-    return today[_at(INFECTIOUSNESS, stratum, groups)] * today[_at(SHEDDING, stratum, groups)]
-
-
-@inline
-def _infect(into: State, system: TwinSystem, stratum: int, people: float, groups: int) -> None:
-    future_cases = people * system.today[_at(SYMPTOMATIC, stratum, groups)]
-    into[_at(system.first_case, stratum, groups)] += future_cases
-    into[_at(system.first_silent, stratum, groups)] += people - future_cases
+def _infect(into: State, system: TwinSystem, first: int, people: Lanes, groups: int) -> None:
+    future_cases = people * system.today[_from(SYMPTOMATIC, first, groups)]
+    into[_from(system.first_case, first, groups)] += future_cases
+    into[_from(system.first_silent, first, groups)] += people - future_cases
     if system.first_spared:
-        spared = future_cases * system.today[_at(SPARED, stratum, groups)]
-        into[_at(system.first_spared, stratum, groups)] += spared
+        into[_from(system.first_spared, first, groups)] += (
+            future_cases * system.today[_from(SPARED, first, groups)]
+        )
 
 
 @inline
-def _start_day(day: int, state: State, system: TwinSystem, groups: int) -> int:
-    today = system.today
+def _start_day(day: int, state: State, system: TwinSystem) -> int:
+    today, groups = system.today, system.people.size
     for group in range(groups):
         if day == 0:
             _set_rates(system, group, (0.0, 0.0, 0.0, 0.0), group, groups)
@@ -166,9 +143,10 @@ def _start_day(day: int, state: State, system: TwinSystem, groups: int) -> int:
     if day == 0 or season != system.season[day - 1] or spell != system.spell[day - 1]:
         for source in range(groups):
             for group in range(groups):
-                today[_at(MIXING + source, group, groups)] = (
-                    system.mixing[group, source] * season * system.changes[spell, group, source]
-                )
+                mixing = system.mixing[group, source] * season * system.changes[spell, group, source]
+                today[_at(MIXING + source, group, groups)] = today[
+                    _at(MIXING + source, groups + group, groups)
+                ] = mixing
     if day < system.seeding.size:
         _seed(state, system, system.seed_share * system.seeding[day], groups)
     if day + 1 >= system.seeding.size and _is_over(state, system, groups):
@@ -178,8 +156,8 @@ def _start_day(day: int, state: State, system: TwinSystem, groups: int) -> int:
 
 @inline
 def _is_over(state: State, system: TwinSystem, groups: int) -> bool:
-    infected, end = 0.0, 2 * groups * system.first_spared or state.size
-    for place in range(2 * groups * system.first_case, end):
+    infected, end = 0.0, _at(system.first_spared or system.compartments, 0, groups)
+    for place in range(_at(system.first_case, 0, groups), end):
         infected += state[place] if system.exit_rate[place] else 0
         if infected >= EXTINCT:
             return False
@@ -272,8 +250,11 @@ def _set_rates(system: TwinSystem, group: int, cuts: tuple[float, ...], stratum:
 @inline
 def _seed(state: State, system: TwinSystem, share: float, groups: int) -> None:
     """As among the agents, a seed ignores protection and is lost on someone already infected."""
-    for stratum in range(2 * groups):
+    for first in range(0, 2 * groups, LANES):
         for compartment in range(system.first_case):
-            seeds = share * state[_at(compartment, stratum, groups)]
-            state[_at(compartment, stratum, groups)] -= seeds
-            _infect(state, system, stratum, seeds, groups)
+            seeds = share * state[_from(compartment, first, groups)]
+            state[_from(compartment, first, groups)] -= seeds
+            _infect(state, system, first, seeds, groups)
+
+
+integrate = integrator(_derivative, _start_day)

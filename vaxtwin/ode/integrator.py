@@ -35,7 +35,6 @@ def integrator(
     There are `days + 1` rows, or `d + 1` after a STOP on day d.
     """
 
-    @kernel
     def integrate(initial: State, system: AnySystem, days: int) -> NDArray[np.float64]:
         size = initial.size
         path = np.empty((days + 1, size))
@@ -61,7 +60,9 @@ def integrator(
                 path[day + 1, i] = state[i]
         return path
 
-    return integrate
+    # Machine code is found by this name, so two models' kernels from the cache must not share it.
+    integrate.__qualname__ = f"{derivative.__module__}.integrate"
+    return kernel(integrate)
 
 
 @inline

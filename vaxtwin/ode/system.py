@@ -9,7 +9,7 @@ from vaxtwin.core.errors import InputError
 from vaxtwin.core.grouping import Grouping
 from vaxtwin.core.labels import ByGroup, in_order
 from vaxtwin.core.model import Array
-from vaxtwin.ode.equations import PRIMED, PROTECTED, SUSCEPTIBLE, TwinSystem
+from vaxtwin.ode.equations import PRIMED, PROTECTED, SUSCEPTIBLE, TwinSystem, padded
 from vaxtwin.ode.stages import Stages
 from vaxtwin.scenario.by_age import by_year
 from vaxtwin.scenario.disease import PriorImmunity
@@ -110,17 +110,18 @@ def system_of(scenario: Scenario, groups: Grouping, stages: Stages, compartments
         season=np.array(scenario.season(), dtype=float),
         changes=np.ones((1, len(groups), len(groups))),
         spell=np.zeros(scenario.days, np.int64),
+        compartments=compartments.count,
         first_case=compartments.first_case,
         first_silent=compartments.first_silent,
         first_spared=compartments.first_spared,
-        exit_rate=exit_rate.ravel(),
+        exit_rate=padded(exit_rate),
         fastest_exit=float(exit_rate.max()),
         infectious=infectious,
         infectiousness=infectiousness[infectious],
         without_symptoms=int(np.count_nonzero(~has_symptoms[infectious])),
         before_symptoms=stages.before_symptoms,
         symptomatic_share=groups.mean(by_year(disease.symptomatic_share), infected),
-        unprimed_susceptibility=np.tile(1 - baseline, 2),
+        unprimed_susceptibility=padded(np.tile(1 - baseline, (2, 1))),
         primed_susceptibility=1.0 - immunity.protection,
         efficacy=np.array(
             [np.outer(groups.mean(by_year(v.efficacy_by_age), infected), v.efficacies) for v in vaccines]

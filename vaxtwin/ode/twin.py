@@ -17,7 +17,7 @@ from vaxtwin.core.next_generation import spectral_radius
 from vaxtwin.core.objectives import Toll, objective_values, objectives_with
 from vaxtwin.core.plans import Plan
 from vaxtwin.formats.deliveries import with_deliveries
-from vaxtwin.ode.equations import MIXING, PRIMED, TwinSystem, integrator_for
+from vaxtwin.ode.equations import MIXING, PRIMED, TwinSystem, integrate, padded
 from vaxtwin.ode.parameters import TwinParameters, fitted_system
 from vaxtwin.ode.reproduction import early_growth
 from vaxtwin.ode.stages import stages_of
@@ -68,6 +68,7 @@ class Twin(ScenarioModel):
         self.compartments = Compartments(self._stages, scenario.vaccines)
         self._tally = Tally(self.compartments, prices, scenario.days)
         self._initial = initial_state(scenario, groups, self.compartments)
+        self._first_state = padded(self._initial)
         self._unfitted = system_of(scenario, groups, self._stages, self.compartments)
         if scenario.contact_changes and parameters.by_setting is not None:
             self._unfitted = with_contact_changes(self._unfitted, scenario, groups, parameters.by_setting)
@@ -214,17 +215,17 @@ class Twin(ScenarioModel):
         if self.scenario.contact_changes and self.parameters.by_setting is None:
             raise InputError("contact_changes: this twin has no contacts by setting. Give it `by_setting`.")
         groups, doses = len(self.people), self._rollout.with_given(doses)
-        today = np.zeros((MIXING + groups) * 2 * groups)
+        width = self._system.unprimed_susceptibility.size
         given, vaccinated = doses.by_vaccine, doses.first
         system = self._system._replace(
             doses=given,
             vaccinated=vaccinated,
             all_doses=vaccinated + doses.second if given[:, 1, -1].any() else vaccinated,
             immunity=np.zeros((len(given), groups, 2)),
-            today=today,
+            today=np.zeros((MIXING + groups) * width),
         )
-        states = integrator_for(groups)(self._initial.ravel(), system, self.scenario.days)
-        return states.reshape(-1, *self._initial.shape)
+        states = integrate(self._first_state, system, self.scenario.days)
+        return states.reshape(-1, width)[:, : 2 * groups].reshape(-1, *self._initial.shape)
 
     def new_cases(self, states: Array) -> Array:
         """[day, group], for every day of the scenario."""
