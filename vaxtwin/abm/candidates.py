@@ -31,12 +31,14 @@ from vaxtwin.abm.draws import (
     skip,
     uniform,
 )
-from vaxtwin.abm.groups import stays_home
+from vaxtwin.abm.groups import FIRST_ROW, stays_home
 from vaxtwin.abm.illness import symptom_factor
 from vaxtwin.abm.rules import CLOSURE, ON_TRIP, WITH_VISITORS, Record
+from vaxtwin.core.groups import AGES
 from vaxtwin.core.limits import MAX_ILLNESS_DAYS
 from vaxtwin.machine.compiler import hot
 from vaxtwin.machine.lanes import LANES, in_lanes, lanes_from, least, pack, total, unsigned, where
+from vaxtwin.populations.layout import age_of
 
 ONE = np.uint64(1)
 CLOSURE_GROUPS = 2  # A closure adds contacts in the first two groups.
@@ -54,7 +56,15 @@ def count_candidates(infections: int, rules: Record, now: Record, batch: Record,
         for kind in range(GROUPS):
             if kind < kinds:
                 group = sources.groups[kind, at]
-                reach = reach + rules.bound[part, group.row] * group.scale * group.people
+                if kind == PLACE:
+                    bound = rules.bound[part, group.row]
+                else:  # Choosing among five is quicker than looking up eight.
+                    bound = rules.bound[part, FIRST_ROW[kind]]
+                    for age in range(1, AGES):
+                        bound = where(
+                            age_of(course.traits) == age, rules.bound[part, FIRST_ROW[kind] + age], bound
+                        )
+                reach = reach + bound * group.scale * group.people
             sources.reach[kind, at] = reach
         before = rules.infectiousness_by[course.loads, least(course.unprotected_onset, last_day)]
         after = rules.infectiousness_by[course.loads, last_day] - before

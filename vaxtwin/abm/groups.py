@@ -1,5 +1,7 @@
 """The mixing groups that each infected person is in."""
 
+import numpy as np
+
 from vaxtwin.abm.batch import (
     COMMUNITY_BY_DAY,
     COMMUNITY_BY_NIGHT,
@@ -49,6 +51,19 @@ from vaxtwin.populations.layout import (
 )
 
 IN_A_ROW, LISTED = 0, 1
+FIRST_ROW = np.array(
+    [
+        COMMUNITY_ROWS,
+        NEIGHBORHOOD_ROWS,
+        0,
+        COMMUNITY_ROWS,
+        NEIGHBORHOOD_ROWS,
+        CLUSTER_ROWS,
+        HOUSEHOLD_ROWS,
+        HOUSEHOLD_ROWS,
+        REGION_ROWS,
+    ]
+)
 ALWAYS = -1  # as a bit for each day
 
 

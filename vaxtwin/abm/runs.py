@@ -152,8 +152,10 @@ class Engine:
         """Those replicates whose snapshots are worth keeping go one by one. False means too short a queue."""
 
         def run(start: int, end: int, first_day: int, end_day: int) -> bool:
-            own = numbers_of[start:end], first_day, end_day, records.part(start, end)
-            return run_replicates(self.population.people, self.tables, plan, seed, *own, *work)
+            people, numbers, own = self.population.people, numbers_of[start:end], records.part(start, end)
+            return run_replicates(
+                people, self.tables, plan, seed, numbers, first_day, end_day, own, **work._asdict()
+            )
 
         def key(number: int) -> Hashable:
             own = None if shared <= self.tables.rules[0]["today"] else (seed, replicates[number])

@@ -92,7 +92,7 @@ def _from(row: int, stratum: int, groups: int) -> Lanes:
 def _derivative(state: State, system: TwinSystem, change: State) -> None:
     rate, groups, today = system.exit_rate, system.people.size, system.today
     for first in range(0, 2 * groups, LANES):
-        shedding = 0.0
+        shedding: Lanes = 0.0
         for number, compartment in enumerate(system.infectious):
             so_far = system.before_symptoms if number + 1 == system.without_symptoms else 1.0
             shedding = (
@@ -100,7 +100,8 @@ def _derivative(state: State, system: TwinSystem, change: State) -> None:
             ) * so_far
         today[_from(SHEDDING, first, groups)] = today[_from(INFECTIOUSNESS, first, groups)] * shedding
     for first in range(0, 2 * groups, LANES):
-        force, susceptible, primed = 0.0, _from(SUSCEPTIBLE, first, groups), _from(PRIMED, first, groups)
+        force: Lanes = 0.0
+        susceptible, primed = _from(SUSCEPTIBLE, first, groups), _from(PRIMED, first, groups)
         for source in range(groups):
             shed = today[_at(SHEDDING, source, groups)] + today[_at(SHEDDING, groups + source, groups)]
             force = force + today[_from(MIXING + source, first, groups)] * shed
