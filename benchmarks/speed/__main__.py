@@ -6,13 +6,14 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.speed.bench import Bench
-from benchmarks.speed.parts import compare, release, scale, simulators, sweep, today
+from benchmarks.speed.parts import compare, cores, release, scale, simulators, sweep, today
 from benchmarks.speed.probe import BenchmarkError
 
 # Each takes a `Bench`, and yields lines of Markdown.
 PARTS = {
     "release": release.table,
     "compare": compare.tables,
+    "cores": cores.table,
     "today": today.table,
     "peers": simulators.table,
     "scale": scale.table,

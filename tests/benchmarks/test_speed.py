@@ -7,6 +7,7 @@ import pytest
 from benchmarks.speed import __main__ as program, ours
 from benchmarks.speed.cells import beside_release
 from benchmarks.speed.parts import compare
+from benchmarks.speed.parts.cores import span
 from benchmarks.speed.peers import TIES, small_world
 from benchmarks.speed.probe import BenchmarkError, in_turn
 from benchmarks.speed.versions import RELEASE, REPOSITORY, Version, unpack
@@ -124,3 +125,7 @@ def test_bad_arguments_are_refused(words, fault, capsys):
     with pytest.raises(SystemExit):
         program.main(words)
     assert fault in capsys.readouterr().err
+
+
+def test_a_batch_takes_as_long_as_its_busiest_core():
+    assert [span([3, 1, 1, 1, 2], cores) for cores in (1, 2, 48)] == [8, 5, 3]

@@ -108,7 +108,8 @@ def _derivative(state: State, system: TwinSystem, change: State) -> None:
         force = force * today[_from(SUSCEPTIBILITY, first, groups)]
         unprimed = force * system.unprimed_susceptibility[susceptible] * state[susceptible]
         with_immunity = force * system.primed_susceptibility * state[primed]
-        change[susceptible], change[primed], arriving = 0 - unprimed, 0 - with_immunity, 0.0
+        change[susceptible], change[primed] = 0 - unprimed, 0 - with_immunity
+        arriving: Lanes = 0.0
         for compartment in range(system.first_case, system.compartments):
             here = _from(compartment, first, groups)
             leaving = rate[here] * state[here]

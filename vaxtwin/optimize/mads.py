@@ -165,7 +165,7 @@ def _converse(
     def search() -> Any:
         try:
             PyNomad.setCustomMegaIterEndCallback(_should_stop)
-            PyNomad.setSeed(seed + 1)  # SEED acts only when it differs from the last seed.
+            PyNomad.setSeed(2 if seed == 1 else 1)  # SEED acts only when it differs from the last seed.
             return PyNomad.optimize(blackbox, [0.0] * len(lower), lower, upper, [*settings, f"SEED {seed}"])
         finally:
             restore_signals()

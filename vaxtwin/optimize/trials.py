@@ -67,11 +67,11 @@ class Trials:
         self.run_each([(plan, replicates) for plan in plans])
 
     def run_each(self, wanted: Iterable[tuple[Plan | None, int]]) -> None:
-        jobs: Mapping[bytes, Job] = {
-            plan_key(plan): Job(plan, self._seed, missing, self._daily)
-            for plan, count in wanted
-            if (missing := range(self.count(plan), count if self.model.stochastic else 1))
-        }
+        jobs: dict[bytes, Job] = {}
+        for plan, count in wanted:
+            missing, key = range(self.count(plan), count if self.model.stochastic else 1), plan_key(plan)
+            if len(missing) > (len(jobs[key].replicates) if key in jobs else 0):
+                jobs[key] = Job(plan, self._seed, missing, self._daily)
         if not jobs:
             return
         outcomes, nobody = (

@@ -182,8 +182,9 @@ class Population:
 
 
 def count_by_age(traits: Array) -> NDArray[np.int64]:
-    ages = traits & np.uint8(AGE_MASK)
-    return np.array([np.count_nonzero(ages == age) for age in range(AGES)])
+    """In parts, since copies of the whole would raise the peak of memory."""
+    parts = (part & np.uint8(AGE_MASK) for part in np.array_split(traits, traits.size // 2**20 + 1))
+    return np.sum([[np.count_nonzero(ages == age) for age in range(AGES)] for ages in parts], axis=0)
 
 
 def area_names(names: tuple[str, ...], tracts: Array) -> tuple[str, ...]:

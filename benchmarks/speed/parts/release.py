@@ -11,7 +11,8 @@ from benchmarks.speed.cells import BESIDE_RELEASE, beside_release
 from benchmarks.speed.probe import seeds_of, timed
 from benchmarks.speed.versions import Version
 
-CITIES = ("city:10M", "city:20M")  # too large for the cache, so that both versions build both
+# Too large for the cache, and so large that the system takes back every freed array of a byte a person.
+CITIES = ("city:40M", "city:80M")
 
 
 def table(bench: Bench) -> Iterator[str]:
