@@ -1,7 +1,5 @@
 """Plans share the days before their first dose, and that changes no result."""
 
-import pickle
-
 import numpy as np
 import pytest
 
@@ -33,9 +31,9 @@ def first_days(monkeypatch):
     """The day on which each call of the kernel starts."""
     days, kernel = [], runs.run_replicates
 
-    def watched(people, tables, plan, seed, numbers, first_day, *more, **named):
+    def watched(people, tables, plan, seed, numbers, first_day, *more):
         days.append(first_day)
-        return kernel(people, tables, plan, seed, numbers, first_day, *more, **named)
+        return kernel(people, tables, plan, seed, numbers, first_day, *more)
 
     monkeypatch.setattr(runs, "run_replicates", watched)
     return days
@@ -81,11 +79,13 @@ def test_a_snapshot_that_needs_a_longer_queue_gets_one():
     assert_same_outcomes([*found, model.run(jobs[-1])], apart(LATE, jobs))
 
 
-def test_snapshots_keep_within_their_memory_and_stay_behind_in_a_pickle(monkeypatch):
-    monkeypatch.setattr(snapshots, "MOST_BYTES", 500_000)
-    model, jobs = AgentModel(LATE), [vt.Job(plan, replicates=range(12)) for plan in PLANS[:2]]
-    assert_same_outcomes([model.run(job) for job in jobs], apart(LATE, jobs))
-    kept = [snapshot for snapshot, _ in model._planned._snapshots._kept.values() if snapshot]
-    assert 0 < sum(array.nbytes for own in kept for arrays in own for array in arrays) <= 500_000
-    assert len(kept) < 12
-    assert not pickle.loads(pickle.dumps(model))._planned._snapshots._kept
+@pytest.mark.parametrize(("most_bytes", "fewest", "most"), [(1_500_000, 10, 29), (100_000, 0, 0)])
+def test_snapshots_keep_within_their_memory(monkeypatch, most_bytes, fewest, most):
+    monkeypatch.setattr(snapshots, "MOST_BYTES", most_bytes)
+    monkeypatch.setattr(runs, "SNAPSHOTS", store := snapshots.Snapshots())
+    model, jobs = AgentModel(LATE), [vt.Job(plan, replicates=range(30)) for plan in PLANS[:2]]
+    found = [model.run(job) for job in jobs]
+    sizes = [snapshot.nbytes for snapshot, _ in store._kept.values() if snapshot]
+    assert fewest <= len(sizes) <= most
+    assert sum(sizes) <= most_bytes
+    assert_same_outcomes(found, apart(LATE, jobs))

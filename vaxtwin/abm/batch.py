@@ -5,15 +5,13 @@ cache misses overlap with arithmetic. Lanes past the end hold copies or leftover
 """
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from vaxtwin.abm.queue import CONTACT
-from vaxtwin.core.model import Array
 from vaxtwin.machine.lanes import LANES
+from vaxtwin.machine.lanes.layout import arrays_of, record_of
 
 BATCH = 256  # contacts settled together: enough to overlap their cache misses, few enough to stay cached
 ROOM = BATCH + 2 * LANES
-CACHE_LINE = 64
 
 # The groups that one person is in, counting day and night apart.
 (
@@ -29,28 +27,7 @@ CACHE_LINE = 64
     GROUPS,
 ) = range(10)
 
-
-def _arrays(**fields: DTypeLike | tuple[DTypeLike, int]) -> np.dtype:
-    """A record with an array for each field, or with several where their number is given."""
-    formats = [
-        np.dtype((kind[0], (kind[1], ROOM)) if isinstance(kind, tuple) else (kind, ROOM))
-        for kind in fields.values()
-    ]
-    ends = np.cumsum([-(-own.itemsize // CACHE_LINE) * CACHE_LINE for own in formats]).tolist()
-    return np.dtype(
-        {"names": [*fields], "formats": formats, "offsets": [0, *ends[:-1]], "itemsize": ends[-1]}
-    )
-
-
-def _record(**fields: DTypeLike) -> np.dtype:
-    """For what is read in no order. Eight of them are read whole as quickly as one field of each."""
-    size = np.dtype(list(fields.items()), align=True).itemsize
-    return np.dtype(
-        {"names": [*fields], "formats": [*fields.values()], "itemsize": -(-size // 8) * 8}, align=True
-    )
-
-
-DOSES = _record(
+DOSES = record_of(
     first_from=np.int16,  # the day after the dose, or NEVER
     second_from=np.int16,
     vaccine=np.uint8,
@@ -58,7 +35,7 @@ DOSES = _record(
 )
 
 # Days count from the first infectious one, and NEVER means that it does not come.
-COURSE = _record(
+COURSE = record_of(
     person=np.uint32,
     cell=np.uint16,
     traits=np.uint8,
@@ -68,7 +45,7 @@ COURSE = _record(
     withdrawal=np.int16,
 )
 
-GROUP = _record(
+GROUP = record_of(
     first=np.uint32,
     people=np.uint32,
     scale=np.float32,  # on the contact rate
@@ -77,10 +54,11 @@ GROUP = _record(
     listed=np.uint8,  # 1 for a range of `People.members`, 0 for a range of people
 )
 
-CANDIDATE = _record(source=np.uint16, group=np.uint16, illness_day=np.uint16, possible=np.uint16)
+CANDIDATE = record_of(source=np.uint16, group=np.uint16, illness_day=np.uint16, possible=np.uint16)
 
 # At first the targets of the contacts, and then those of them who are infected.
-TARGETS = _arrays(
+TARGETS = arrays_of(
+    ROOM,
     contact=CONTACT,
     cell=np.uint16,
     doses=DOSES,
@@ -92,7 +70,8 @@ TARGETS = _arrays(
 )
 
 OUT_BY_DAY, OUT_BY_NIGHT, IN_BY_DAY, IN_BY_NIGHT = range(4)
-SOURCES = _arrays(
+SOURCES = arrays_of(
+    ROOM,
     groups=(GROUP, GROUPS),
     present=(np.uint64, 2),  # a bit for each day, and each night, in these groups
     meeting=(np.uint64, 4),  # the same for meeting others outside, or at home
@@ -104,18 +83,21 @@ SOURCES = _arrays(
     busy=np.int64,  # the positions of those who have candidates
 )
 
-CANDIDATES = _arrays(
+CANDIDATES = arrays_of(
+    ROOM,
     drawn=CANDIDATE,
-    whom=np.uint64,  # the bits that pick the member and the level
+    stream=np.uint64,  # whose next draw picks the member and the level
     member=np.int64,  # the position in `People.members`, or 0
     row=np.uint8,
-    hazard=np.float64,
+    level=np.float64,  # as a hazard
+    strength=np.float64,  # the chance of infecting, for each unit of the contact rate
     needed=np.float64,  # the least contact rate at which it infects
     contact=CONTACT,
-    epoch=np.int64,
+    epoch=np.int64,  # counted from the first infectious morning
 )
 
-TRIPS = _arrays(
+TRIPS = arrays_of(
+    ROOM,
     left=np.uint64,  # a bit for each day on a trip whose contacts are yet to be drawn
     host=np.int32,  # of a trip that was under way at the infection, or NOBODY
     visited=np.uint32,  # the host, daytime neighborhood and work group of the trip in hand
@@ -124,9 +106,3 @@ TRIPS = _arrays(
 )
 
 BATCH_ARRAYS = np.dtype([("targets", TARGETS), ("sources", SOURCES), ("candidates", CANDIDATES)])
-
-
-def new_record(kind: np.dtype) -> Array:
-    """One, on a cache line's edge, so that no eight lanes straddle two."""
-    memory = np.zeros(kind.itemsize + CACHE_LINE, np.uint8)
-    return memory[-memory.ctypes.data % CACHE_LINE :][: kind.itemsize].view(kind)

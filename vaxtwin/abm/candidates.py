@@ -36,8 +36,8 @@ from vaxtwin.abm.illness import symptom_factor
 from vaxtwin.abm.rules import CLOSURE, ON_TRIP, WITH_VISITORS, Record
 from vaxtwin.core.groups import AGES
 from vaxtwin.core.limits import MAX_ILLNESS_DAYS
-from vaxtwin.machine.compiler import hot
-from vaxtwin.machine.lanes import LANES, in_lanes, lanes_from, least, pack, total, unsigned, where
+from vaxtwin.machine.compiler import hot, inline
+from vaxtwin.machine.lanes import LANES, Lanes, in_lanes, lanes_from, least, pack, total, unsigned, where
 from vaxtwin.populations.layout import age_of
 
 ONE = np.uint64(1)
@@ -50,33 +50,15 @@ def count_candidates(infections: int, rules: Record, now: Record, batch: Record,
     sources, part = batch.sources, min(step, ON_TRIP)
     purpose = CLOSURE_CONTACTS if part == CLOSURE else CONTACTS
     index = step if part == ON_TRIP else int(part == WITH_VISITORS)
-    last_day, kinds = rules.illness_days - 1, CLOSURE_GROUPS if part == CLOSURE else GROUPS
+    last_day = rules.illness_days - 1
     for at in in_lanes(infections):
-        course, reach = batch.targets.course[at], 0.0
-        for kind in range(GROUPS):
-            if kind < kinds:
-                group = sources.groups[kind, at]
-                if kind == PLACE:
-                    bound = rules.bound[part, group.row]
-                else:  # Choosing among five is quicker than looking up eight.
-                    bound = rules.bound[part, FIRST_ROW[kind]]
-                    for age in range(1, AGES):
-                        bound = where(
-                            age_of(course.traits) == age, rules.bound[part, FIRST_ROW[kind] + age], bound
-                        )
-                reach = reach + bound * group.scale * group.people
-            sources.reach[kind, at] = reach
+        course = batch.targets.course[at]
+        _add_up_reach(rules, age_of(course.traits), part, sources, at)
+        _note_meetings(rules, course, part, sources, at)
         before = rules.infectiousness_by[course.loads, least(course.unprotected_onset, last_day)]
         after = rules.infectiousness_by[course.loads, last_day] - before
         sources.before_onset[at], sources.exposure[at] = before, before + rules.symptomatic_factor * after
         sources.stream[at] = draw(now.luck, course.person, purpose, index)
-
-        by_day, by_night = sources.present[0, at], sources.present[1, at]
-        out = (ONE << unsigned(least(course.withdrawal, MAX_ILLNESS_DAYS) + 1)) - ONE
-        may_be_home = stays_home(course.traits) | (rules.has_quarantine | rules.has_closures)
-        sources.meeting[OUT_BY_DAY, at], sources.meeting[OUT_BY_NIGHT, at] = by_day & out, by_night & out
-        sources.meeting[IN_BY_DAY, at] = where(may_be_home, by_day, by_day & ~out)
-        sources.meeting[IN_BY_NIGHT, at] = where(part == ON_TRIP, by_night & out, by_night)
     for at in in_lanes(infections):
         mean = sources.reach[GROUPS - 1, at] * sources.exposure[at]
         mean = mean * symptom_factor(rules, batch.targets.course[at].unprotected_onset, 0)
@@ -89,6 +71,32 @@ def count_candidates(infections: int, rules: Record, now: Record, batch: Record,
     return busy
 
 
+@inline
+def _add_up_reach(rules: Record, ages: Lanes, part: int, sources: Record, at: Lanes) -> None:
+    reach = 0.0
+    for kind in range(GROUPS):
+        if part != CLOSURE or kind < CLOSURE_GROUPS:
+            group = sources.groups[kind, at]
+            if kind == PLACE:
+                bound = rules.bound[part, group.row]
+            else:  # Choosing among five is quicker than looking up eight.
+                bound = rules.bound[part, FIRST_ROW[kind]]
+                for age in range(1, AGES):
+                    bound = where(ages == age, rules.bound[part, FIRST_ROW[kind] + age], bound)
+            reach = reach + bound * group.scale * group.people
+        sources.reach[kind, at] = reach
+
+
+@inline
+def _note_meetings(rules: Record, course: Record, part: int, sources: Record, at: Lanes) -> None:
+    by_day, by_night = sources.present[0, at], sources.present[1, at]
+    out = (ONE << unsigned(least(course.withdrawal, MAX_ILLNESS_DAYS) + 1)) - ONE
+    may_be_home = stays_home(course.traits) | (rules.has_quarantine | rules.has_closures)
+    sources.meeting[OUT_BY_DAY, at], sources.meeting[OUT_BY_NIGHT, at] = by_day & out, by_night & out
+    sources.meeting[IN_BY_DAY, at] = where(may_be_home, by_day, by_day & ~out)
+    sources.meeting[IN_BY_NIGHT, at] = where(part == ON_TRIP, by_night & out, by_night)
+
+
 @hot
 def draw_candidates(rules: Record, batch: Record, busy: int, done: int, taken: int) -> tuple[int, int, int]:
     """Fill a batch with those that come after `done` busy sources and `taken` candidates of the next.
@@ -97,7 +105,7 @@ def draw_candidates(rules: Record, batch: Record, busy: int, done: int, taken: i
     there then. Gives how many there are, and `done` and `taken` for the next batch.
     """
     sources, candidates, count = batch.sources, batch.candidates, 0
-    after_onset = 1 / rules.symptomatic_factor
+    after_onset, last_day, meeting = 1 / rules.symptomatic_factor, rules.illness_days - 1, sources.meeting
     while (done < busy) & (count < BATCH):
         source, at = unsigned(sources.busy[unsigned(done)]), lanes_from(count)
         stream = skip(sources.stream[source], 2 * lanes_from(taken))
@@ -107,28 +115,24 @@ def draw_candidates(rules: Record, batch: Record, busy: int, done: int, taken: i
             group = where(sources.reach[kind - 1, source] <= reach, kind, group)
         moment, before = second_uniform(where_when) * sources.exposure[source], sources.before_onset[source]
         moment = least(moment, before + (moment - before) * after_onset)
-        day = passed(
-            rules.infectiousness_by, batch.targets.course[source].loads, rules.illness_days - 1, moment
-        )
+        day = passed(rules.infectiousness_by, batch.targets.course[source].loads, last_day, moment)
 
-        days = where(
-            group <= PLACE, sources.meeting[OUT_BY_DAY, source], sources.meeting[OUT_BY_NIGHT, source]
-        )
-        days = where(group == HOME_BY_DAY, sources.meeting[IN_BY_DAY, source], days)
-        days = where(group == HOME_BY_NIGHT, sources.meeting[IN_BY_NIGHT, source], days)
-        candidates.drawn[at], candidates.whom[at] = (source, group, day, days >> unsigned(day) & ONE), stream
+        days = where(group <= PLACE, meeting[OUT_BY_DAY, source], meeting[OUT_BY_NIGHT, source])
+        days = where(group == HOME_BY_DAY, meeting[IN_BY_DAY, source], days)
+        days = where(group == HOME_BY_NIGHT, meeting[IN_BY_NIGHT, source], days)
+        candidates.drawn[at] = source, group, day, days >> unsigned(day) & ONE
+        candidates.stream[at] = stream
         left = sources.candidates[source] - taken
-        count, done, taken = (
-            count + min(left, LANES),
-            done + (left <= LANES),
-            (taken + LANES) * (left > LANES),
-        )
+        count += min(left, LANES)
+        done, taken = done + (left <= LANES), (taken + LANES) * (left > LANES)  # no branch to guess
     kept = 0
     for at in in_lanes(count):
         drawn = candidates.drawn[at]
         possible = (drawn.possible != 0) & (at < count)
         pack(candidates.drawn, kept, possible, drawn)
-        pack(candidates.whom, kept, possible, candidates.whom[at])
+        pack(candidates.stream, kept, possible, candidates.stream[at])
         kept += total(possible)
-    candidates.drawn[lanes_from(kept)] = candidates.drawn[0 * lanes_from(0)]
+    candidates.drawn[lanes_from(kept)] = candidates.drawn[
+        0 * lanes_from(0)
+    ]  # Leftovers may be of empty groups.
     return kept, done, taken

@@ -15,10 +15,10 @@ from vaxtwin.core.model import Array
 from vaxtwin.machine.compiler import hot, inline
 from vaxtwin.machine.lanes import LANES, Lanes, any_of, in_lanes, least, pack, signed, total, unsigned, where
 from vaxtwin.machine.prefetch import prefetch
-from vaxtwin.populations.layout import age_of
+from vaxtwin.populations.layout import People, age_of
 
 SMALL_HAZARD = 0.25
-LISTED = 2**32 - 1  # for a target who is yet to be looked up
+NOT_NAMED = 2**32 - 1  # for a target who is yet to be looked up
 MARK_OF_PART = np.array([0, CLOSURE_ONLY, TARGET_AWAY, SOURCE_AWAY])
 
 
@@ -26,8 +26,7 @@ MARK_OF_PART = np.array([0, CLOSURE_ONLY, TARGET_AWAY, SOURCE_AWAY])
 def spread(
     infections: int,
     now: Record,
-    members: Array,
-    traits: Array,
+    people: People,
     tables: ScenarioTables,
     has_plan: bool,
     infected: Array,
@@ -36,17 +35,16 @@ def spread(
     step: int,
 ) -> bool:
     """File one part of the contacts of a batch's infections. False means that the queue is full."""
-    rules, part = tables.rules[0], min(step, ON_TRIP)
+    rules, part, candidates = tables.rules[0], min(step, ON_TRIP), batch.candidates
     busy, done, taken = count_candidates(infections, rules, now, batch, step), 0, 0
     while done < busy:
         count, done, taken = draw_candidates(rules, batch, busy, done, taken)
-        _weigh(count, rules, now, members, tables.season, batch, part)
+        _weigh(count, rules, now, people.members, tables.season, batch, part)
         if has_plan:
             _weigh_doses(count, now, tables.cells, tables.buildup, batch)
-        _name_targets(count, members, traits, batch.candidates)
-        if not _file(
-            _test(count, rules, traits, infected, batch.candidates, part), now, queue, batch.candidates
-        ):
+        _name_targets(count, people.members, people.traits, candidates)
+        count = _test(count, rules, people.traits, infected, candidates, part)
+        if not _file(count, now, queue, candidates):
             return False
     return True
 
@@ -58,12 +56,12 @@ def _weigh(
     """Pick each member and level, and apply all that is already known of the source on that day."""
     candidates = batch.candidates
     for at in in_lanes(count):
-        drawn, whom = candidates.drawn[at], next_draw(candidates.whom[at], 1)
+        drawn, whom = candidates.drawn[at], next_draw(candidates.stream[at], 1)
         course, group = batch.targets.course[drawn.source], batch.sources.groups[drawn.group, drawn.source]
         place = group.first + below(whom, group.people)
         member = where(group.listed != 0, place, 0)
         prefetch(members, member)
-        resident = where(group.listed != 0, LISTED, place + ((place >= course.person) & (part != ON_TRIP)))
+        resident = where(group.listed != 0, NOT_NAMED, place + ((place >= course.person) & (part != ON_TRIP)))
         at_home = (drawn.illness_day > course.withdrawal) | stays_home(course.traits)
         marks = where(at_home, SOURCE_AT_HOME, 0) | MARK_OF_PART[part]
         candidates.contact[at] = course.person, resident, 0, group.setting, marks, age_of(course.traits), 0
@@ -72,15 +70,15 @@ def _weigh(
         day = drawn.illness_day
         load = group.scale * rules.infectiousness[course.loads, day]
         bound = rules.bound[part, group.row] * symptom_factor(rules, course.unprotected_onset, day)
-        candidates.hazard[at] = second_uniform(whom) * bound * load
-        candidates.needed[at] = (
+        candidates.level[at] = second_uniform(whom) * bound * load
+        candidates.strength[at] = (
             load * season[now.day + 1 + day, group.setting] * symptom_factor(rules, course.onset, day)
         )
     for at in in_lanes(count):
-        probability = _probability(candidates.hazard[at])
+        probability = _probability(candidates.level[at])
         if part == CLOSURE:  # level < h(2p) - h(p), solved for p
             probability = probability / (1 + probability)
-        candidates.needed[at] = probability / candidates.needed[at]
+        candidates.needed[at] = probability / candidates.strength[at]
 
 
 @hot
@@ -97,9 +95,9 @@ def _weigh_doses(count: int, now: Record, cells: Array, buildup: Array, batch: R
 
 @hot
 def _name_targets(count: int, members: Array, traits: Array, candidates: Record) -> None:
-    for number in range(-(-count // LANES) * LANES):
+    for number in range(-(-count // LANES) * LANES):  # with the lanes past the end, which the test reads
         contact, member = candidates.contact[number], members[unsigned(candidates.member[number])]
-        contact.target = where(contact.target == LISTED, member, contact.target)
+        contact.target = where(contact.target == NOT_NAMED, member, contact.target)
         prefetch(traits, contact.target)
 
 

@@ -47,33 +47,33 @@ def run_replicates(
 
     From a later day than 0, it goes on with the one replicate that the workspace and the records hold.
     """
-    rules, today = tables.rules[0], now[0]
+    rules, current = tables.rules[0], now[0]
     for number in range(replicates.size):
-        today.own_key, today.replicate = replicate_key(seed, replicates[number]), number
-        today.row = min(number, len(records.daily) - 1)
+        current.own_key, current.replicate = replicate_key(seed, replicates[number]), number
+        current.row = min(number, len(records.daily) - 1)
         if first_day == 0:
-            _begin(rules, today, infected, queue.lengths, records.daily)
+            _begin(rules, current, infected, queue.lengths, records.daily)
             if measures is not None:
-                reset_measures(rules, today, tables, measures)
+                reset_measures(rules, current, tables, measures)
             if campaign is not None:
-                reset_campaign(rules, today, people, tables, campaign)
+                reset_campaign(rules, current, people, tables, campaign)
         for day in range(first_day, end_day):
-            today.day, today.outbreak_day = day, day - rules.first_day
+            current.day, current.outbreak_day = day, day - rules.first_day
             if day < plan.shared_days:
-                records.tallies[number].shared = today.infections
-            today.luck = today.key if day < rules.today else today.own_key
-            if not file_seeds(rules, today, people, tables.imports, queue):
+                records.tallies[number].shared = current.infections
+            current.luck = current.key if day < rules.today else current.own_key
+            if not file_seeds(rules, current, people, tables.imports, queue):
                 return False
             if not _run_day(
-                people, tables, plan, records, today, infected, queue, batch[0], measures, campaign, trips
+                people, tables, plan, records, current, infected, queue, batch[0], measures, campaign, trips
             ):
                 return False
             if measures is not None and rules.tracks_cases:
-                respond(rules, today, people, measures)
+                respond(rules, current, people, measures)
             if campaign is not None and measures is not None and rules.has_campaign:
-                vaccinate(rules, today, people, tables, campaign, measures.tract_alert)
+                vaccinate(rules, current, people, tables, campaign, measures.tract_alert)
         tally = records.tallies[number]
-        tally.peak = peak_of(records.daily, today.row, rules.days)
+        tally.peak = peak_of(records.daily, current.row, rules.days)
         if measures is not None:
             tally.antiviral_courses = measures.courses.sum()
         if campaign is not None:
@@ -134,18 +134,7 @@ def _run_day(
                 draw_trips(infections, rules, now, batch, trips[0])
             part = USUAL
             while part != DONE:
-                if not spread(
-                    infections,
-                    now,
-                    people.members,
-                    people.traits,
-                    tables,
-                    has_plan,
-                    infected,
-                    queue,
-                    batch,
-                    part,
-                ):
+                if not spread(infections, now, people, tables, has_plan, infected, queue, batch, part):
                     return False
                 if part == USUAL and rules.has_closures:
                     part = CLOSURE

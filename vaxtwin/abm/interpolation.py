@@ -20,9 +20,8 @@ from vaxtwin.scenario.worlds import TYPICAL, WIDEST, Worlds
 
 RUNGS = (1.05, 1.25, 1.5, 2, 2.5, 3.25, 4, 5, 7, 10, 15, MAX_R0)
 """The values of R0 that are measured. Beta is linear between them."""
-KNOTS = np.array(
-    [0.01, 0.5, 0.99]
-)  # of each other prior, through which its effect is a parabola in logarithms
+KNOTS = np.array([0.01, 0.5, 0.99])
+"""The quantiles of each other prior, through which its effect is a parabola in logarithms."""
 TINY = 1e-12
 
 

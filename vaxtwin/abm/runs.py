@@ -11,7 +11,7 @@ from vaxtwin.abm.describe import describe_people
 from vaxtwin.abm.engine import run_replicates
 from vaxtwin.abm.rules import AT_HIGH_RISK, NO_PLAN, PREGNANT, PlanTables
 from vaxtwin.abm.saturation import require_unsaturated
-from vaxtwin.abm.snapshots import Snapshot, Snapshots
+from vaxtwin.abm.snapshots import SNAPSHOTS, Snapshot
 from vaxtwin.abm.state import (
     COUNTS,
     SERIES,
@@ -48,14 +48,13 @@ class Engine:
         beta: float,
         like: Self | None = None,
     ) -> None:
-        """It shares the memory of an engine that it is `like`: one with the same people and days."""
+        """It shares the workspaces of an engine that it is `like`: one with the same people and days."""
         require_unsaturated(scenario, beta)
         self.population, self.beta = population, beta
         self.tables = build_tables(scenario, population, rates, beta)
         self._days, self._has_beds = scenario.days, scenario.disease.admission is not None
         self._idle: dict[Needs, list[Workspace]] = like._idle if like else {}
-        self._snapshots: Snapshots = like._snapshots if like else Snapshots()
-        self._name = object()  # among the engines that share those
+        self._name = object()  # in the keys of its snapshots
 
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_idle": {}}
@@ -149,36 +148,37 @@ class Engine:
     def _fill(
         self, records: Records, plan: PlanTables, seed: int, replicates: range, work: Workspace
     ) -> bool:
-        """Those replicates whose snapshots are worth keeping go one by one. False means too short a queue."""
-
-        def run(start: int, end: int, first_day: int, end_day: int) -> bool:
-            people, numbers, own = self.population.people, numbers_of[start:end], records.part(start, end)
-            return run_replicates(
-                people, self.tables, plan, seed, numbers, first_day, end_day, own, **work._asdict()
-            )
-
-        def key(number: int) -> Hashable:
-            own = None if shared <= self.tables.rules[0]["today"] else (seed, replicates[number])
-            return self._name, shared, records.admitted.shape[1:], own
-
-        numbers_of = np.arange(replicates.start, replicates.stop, replicates.step)
+        """Replicates that have had a long past before go one by one. False means too short a queue."""
+        numbers = np.arange(replicates.start, replicates.stop, replicates.step)
         shared = 0 if records.log.size else min(plan.shared_days, self._days)
+
+        def run(own: slice, first_day: int = 0, end_day: int = self._days) -> bool:
+            people, tables, part = self.population.people, self.tables, records.part(own)
+            return run_replicates(people, tables, plan, seed, numbers[own], first_day, end_day, part, *work)
+
+        def key(at: int) -> Hashable:
+            replicate = None if shared <= self.tables.rules[0]["today"] else (seed, replicates[at])
+            return self._name, shared, records.admitted.shape[1:], replicate
+
+        def run_from_snapshot(at: int) -> bool:
+            own = slice(at, at + 1)
+            if snapshot := SNAPSHOTS.get(key(at)):
+                return snapshot.restore(work, records.part(own)) and run(own, shared)
+            if not run(own, 0, shared):
+                return False
+            SNAPSHOTS.keep(key(at), Snapshot.of(work, records.part(own)))
+            return run(own, shared)
+
         if not shared:
-            return run(0, len(replicates), 0, self._days)
-        for is_known, group in groupby(range(len(replicates)), lambda number: key(number) in self._snapshots):
-            numbers = list(group)
-            for number in numbers if is_known else ():
-                own, snapshot = records.part(number, number + 1), self._snapshots.get(key(number))
-                if not (snapshot.restore(work, own) if snapshot else run(number, number + 1, 0, shared)):
-                    return False
-                if not snapshot:
-                    self._snapshots.keep(key(number), Snapshot.of(work, own))
-                if not run(number, number + 1, shared, self._days):
-                    return False
-            if not is_known and not run(numbers[0], numbers[-1] + 1, 0, self._days):
+            return run(slice(None))
+        for is_known, group in groupby(range(numbers.size), lambda at: key(at) in SNAPSHOTS):
+            places = list(group)
+            if not (
+                all(map(run_from_snapshot, places)) if is_known else run(slice(places[0], places[-1] + 1))
+            ):
                 return False
         least = LEAST_INFECTIONS + len(self.population) // PEOPLE_AN_INFECTION
-        for number in np.flatnonzero(records.tallies["shared"] >= least).tolist():
-            if key(number) not in self._snapshots:
-                self._snapshots.keep(key(number))
+        for at in np.flatnonzero(records.tallies["shared"] >= least).tolist():
+            if key(at) not in SNAPSHOTS:
+                SNAPSHOTS.keep(key(at))
         return True

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from vaxtwin.abm.state import Records, Workspace
 from vaxtwin.core.model import Array
 
-MOST_BYTES = 400_000_000
+MOST_BYTES = 200_000_000  # of all of them in a process
+LARGEST_SHARE = 0.1  # of that, for one
 BYTES_A_KEY = 300
 
 
@@ -20,10 +21,17 @@ class Snapshot(NamedTuple):
     contacts: list[Array]
 
     @classmethod
-    def of(cls, work: Workspace, records: Records) -> "Snapshot":
-        """`records` are those of one replicate."""
-        filed = zip(work.queue.contacts, work.queue.lengths, strict=True)
-        return cls([own.copy() for own in _state(work, records)], [row[:end].copy() for row, end in filed])
+    def of(cls, work: Workspace, records: Records) -> "Snapshot | None":
+        """`records` are those of one replicate. None if it would be too large."""
+        filed = [row[:end] for row, end in zip(work.queue.contacts, work.queue.lengths, strict=True)]
+        whole = cls(list(_state(work, records)), filed)
+        if whole.nbytes > LARGEST_SHARE * MOST_BYTES:
+            return None
+        return cls(*([array.copy() for array in arrays] for arrays in whole))
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for arrays in self for array in arrays)
 
     def restore(self, work: Workspace, records: Records) -> bool:
         """False means that the queue is too short."""
@@ -51,9 +59,6 @@ class Snapshots:
         self._kept: OrderedDict[Hashable, tuple[Snapshot | None, int]] = OrderedDict()
         self._bytes, self._lock = 0, threading.Lock()
 
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return Snapshots, ()
-
     def __contains__(self, key: Hashable) -> bool:
         return key in self._kept
 
@@ -65,9 +70,12 @@ class Snapshots:
             return self._kept[key][0]
 
     def keep(self, key: Hashable, snapshot: Snapshot | None = None) -> None:
-        size = BYTES_A_KEY + sum(array.nbytes for arrays in snapshot or () for array in arrays)
+        size = BYTES_A_KEY + (snapshot.nbytes if snapshot else 0)
         with self._lock:
             self._bytes += size - self._kept.pop(key, (None, 0))[1]
             self._kept[key] = snapshot, size
             while self._bytes > MOST_BYTES:
                 self._bytes -= self._kept.popitem(last=False)[1][1]
+
+
+SNAPSHOTS = Snapshots()

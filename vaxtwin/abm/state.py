@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxtwin.abm.batch import BATCH, BATCH_ARRAYS, TRIPS, new_record
+from vaxtwin.abm.batch import BATCH, BATCH_ARRAYS, TRIPS
 from vaxtwin.abm.queue import BLOCK, CONTACT, Queue
 from vaxtwin.abm.rules import CATEGORY_SETS, NO_RANK, ScenarioTables
 from vaxtwin.abm.trace import SETTINGS
@@ -13,6 +13,7 @@ from vaxtwin.core.limits import MAX_VACCINES
 from vaxtwin.core.model import Array
 from vaxtwin.machine.compiler import inline
 from vaxtwin.machine.lanes import LANES, Lanes, unsigned
+from vaxtwin.machine.lanes.layout import new_record
 from vaxtwin.machine.memory import require_memory
 from vaxtwin.populations.layout import ROLES, Population
 
@@ -112,9 +113,8 @@ class Records(NamedTuple):
     sources: NDArray[np.int64]  # [group, the source's group] over all replicates, with seeds last
     log: Array  # INFECTION, of the last replicate
 
-    def part(self, start: int, end: int) -> "Records":
-        daily = self.daily[start:end] if len(self.daily) > 1 else self.daily
-        own = slice(start, end)
+    def part(self, own: slice) -> "Records":
+        daily = self.daily[own] if len(self.daily) > 1 else self.daily
         return Records(
             self.tallies[own], self.by_cell[own], daily, self.admitted[own], self.sources, self.log
         )

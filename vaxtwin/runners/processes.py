@@ -26,7 +26,7 @@ from vaxtwin.machine.cores import BLAS_THREADS
 from vaxtwin.machine.memory import available_memory
 from vaxtwin.runners.choice import Scheduler
 
-PROCESS_BYTES = 300_000_000  # that a call needs beyond what this process holds: libraries and replicates
+PROCESS_BYTES = 500_000_000  # that a call needs beyond this process's: libraries, replicates and snapshots
 CALLS_ON_A_CLUSTER = 8  # at once; their models and populations all fit in a worker's store
 
 

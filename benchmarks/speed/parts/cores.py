@@ -58,9 +58,9 @@ def record(settings: ours.Settings, effort: float) -> Recording:
     warnings.simplefilter("ignore", vt.Notice)
     kernel, run_batch, in_kernel, batches = runs.run_replicates, Threads.__call__, [], []
 
-    def timed_kernel(*arguments, **named):
+    def timed_kernel(*arguments):
         start = time.perf_counter()
-        fitted = kernel(*arguments, **named)
+        fitted = kernel(*arguments)
         in_kernel.append(time.perf_counter() - start)
         return fitted
 
