@@ -75,3 +75,12 @@ def test_certain_transmission_infects_everyone():
 def test_what_the_population_cannot_give_is_refused(change, cause):
     with pytest.raises(vt.InputError, match=cause):
         AgentModel(TOWN.replace(**change))
+
+
+def test_asking_for_daily_series_changes_no_total_by_a_single_bit():
+    """Or a paired test would tell two equal plans apart."""
+    model = AgentModel(TOWN.replace(disease={"admission": (0.01, 0.003, 0.02, 0.07, 0.3), "stay_days": 5}))
+    plain, daily = (model.run(vt.Job(PLAN, 0, range(4), daily)) for daily in (False, True))
+    for name, values in plain.totals.items():
+        np.testing.assert_array_equal(daily.totals[name], values, name)
+    assert daily.daily["beds"].sum(axis=2).max(axis=1) == pytest.approx(plain.totals["peak_beds"])

@@ -14,6 +14,7 @@ from vaxtwin.calibrate.twin_fit import chi_squares, peak_day
 from vaxtwin.calibrate.unfitted import UnfittedAwareTwin
 from vaxtwin.calibrate.vaccine_aware import fit_vaccine_aware, goals_to_learn
 from vaxtwin.core.model import Work, run_in_turn
+from vaxtwin.ode.given_contacts import setting_shares
 from vaxtwin.ode.twin import Twin
 
 TOWN, VILLAGE = vt.Scenario(population="town"), vt.Scenario(population="village", days=120)
@@ -214,3 +215,15 @@ def test_seattle_is_fitted_within_the_targets(reference_data):
     fit = fit_baseline(AgentModel(scenario), Work())
     assert fit.attack_rate["ode"] == pytest.approx(fit.attack_rate["abm"], abs=0.03)
     assert abs(fit.peak_day["ode"] - fit.peak_day["abm"]) <= 4
+
+
+def test_a_twin_without_a_fit_shares_given_contacts_among_settings_as_the_agents_do():
+    scenario = vt.Scenario(
+        population="village",
+        disease={"household_attack_rate": 0.05},
+        ode={"contacts": np.ones((5, 5)).tolist(), "calibrated": False},
+        contact_changes=[{"first": 10, "last": 20, "school": 0}],
+    )
+    agents = AgentModel(scenario)
+    expected = setting_shares(scenario, agents.population, agents.rates)
+    np.testing.assert_array_equal(vt.build_model("ode", scenario).parameters.by_setting, expected)

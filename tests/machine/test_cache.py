@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections import namedtuple
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 import vaxtwin
 from vaxtwin.core.notices import Notice
 from vaxtwin.machine import cache
+from vaxtwin.machine.compiler import kernel
 
 CALLEE = "from vaxtwin.machine.compiler import inline\n@inline\ndef scaled(x):\n    return {}\n"
 PROGRAM = """
@@ -158,3 +160,14 @@ def test_ones_own_link_and_a_wide_umask_keep_the_cache(folder):
         os.umask(umask)
     behind_a_link(folder)
     assert cache.load("entry") == b"kept"
+
+
+def test_a_kernel_is_not_served_for_a_tuple_whose_fields_have_changed_places(tmp_path, monkeypatch):
+    def first_of(pair):
+        return pair.first
+
+    monkeypatch.setenv("VAXTWIN_CACHE", str(tmp_path))
+    found = [
+        kernel(first_of)(namedtuple("Pair", fields)(1, 2)) for fields in ("first second", "second first")
+    ]
+    assert found == [1, 2]

@@ -11,7 +11,7 @@ from vaxtwin.machine.sources import code_name
 from vaxtwin.populations import load, source
 from vaxtwin.populations.build import build_population
 from vaxtwin.populations.census import DATA
-from vaxtwin.populations.flute_files import read_flute_files, write_flute_files
+from vaxtwin.populations.flute_files import read_flute_files, write_census
 from vaxtwin.populations.load import load_population
 
 
@@ -62,7 +62,7 @@ def test_an_empty_flow_file_keeps_workers_in_their_tract(stem):
 
 
 def test_written_files_read_back_the_same(stem, tmp_path):
-    write_flute_files(read_flute_files(stem), tmp_path / "copy")
+    write_census(read_flute_files(stem), tmp_path / "copy")
     for part in ("tracts", "employment", "wf"):
         texts = (Path(f"{name}-{part}.dat").read_text() for name in (tmp_path / "copy", stem))
         assert np.array_equal(*(np.array(text.replace(",", " ").split(), float) for text in texts))

@@ -11,7 +11,7 @@ from tests.populations.tables import AREAS, census, flow_matrix, region
 from vaxtwin.abm.model import AgentModel
 from vaxtwin.cli import main
 from vaxtwin.core.next_generation import spectral_radius
-from vaxtwin.populations.flute_files import read_flute_files, write_flute_files
+from vaxtwin.populations.flute_files import read_flute_files, write_census
 from vaxtwin.populations.load import load_population
 
 
@@ -29,7 +29,7 @@ def test_without_flows_near_areas_draw_more_workers():
 
 def test_exported_flows_keep_their_workers_however_thinly_spread():
     read = census("residents\n" + "500\n" * 300, employment=0.2)
-    write_flute_files(read, Path("thin"))
+    write_census(read, Path("thin"))
     assert flow_matrix(read_flute_files(Path("thin"))).sum(axis=1) == pytest.approx(read.employed, abs=1)
 
 

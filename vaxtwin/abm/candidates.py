@@ -45,12 +45,11 @@ CLOSURE_GROUPS = 2  # A closure adds contacts in the first two groups.
 
 
 @hot
-def count_candidates(infections: int, rules: Record, now: Record, batch: Record, step: int) -> int:
+def count_candidates(infections: int, rules: Record, now: Record, batch: Record, part: int) -> int:
     """Draw how many each source has in one part of its contacts. Gives the number of sources with any."""
-    sources, part = batch.sources, min(step, ON_TRIP)
     purpose = CLOSURE_CONTACTS if part == CLOSURE else CONTACTS
-    index = step if part == ON_TRIP else int(part == WITH_VISITORS)
-    last_day = rules.illness_days - 1
+    index = part if part >= ON_TRIP else int(part == WITH_VISITORS)
+    sources, part, last_day = batch.sources, min(part, ON_TRIP), rules.illness_days - 1
     for at in in_lanes(infections):
         course = batch.targets.course[at]
         _add_up_reach(rules, age_of(course.traits), part, sources, at)

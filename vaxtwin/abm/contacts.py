@@ -32,11 +32,12 @@ def spread(
     infected: Array,
     queue: Queue,
     batch: Record,
-    step: int,
+    part: int,
 ) -> bool:
     """File one part of the contacts of a batch's infections. False means that the queue is full."""
-    rules, part, candidates = tables.rules[0], min(step, ON_TRIP), batch.candidates
-    busy, done, taken = count_candidates(infections, rules, now, batch, step), 0, 0
+    rules, candidates = tables.rules[0], batch.candidates
+    busy, done, taken = count_candidates(infections, rules, now, batch, part), 0, 0
+    part = min(part, ON_TRIP)  # From here on, all trips are alike.
     while done < busy:
         count, done, taken = draw_candidates(rules, batch, busy, done, taken)
         _weigh(count, rules, now, people.members, tables.season, batch, part)

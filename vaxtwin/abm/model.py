@@ -153,7 +153,7 @@ class AgentModel(ScenarioModel):
         if counts[:, SPARED].any():
             toll = toll._replace(spared=counts[:, None, SPARED] * [[0], [1]])
         if bed_days:
-            in_all = hospital_days(records.admitted.sum(axis=2, keepdims=True), bed_days)
+            in_all = hospital_days(records.admitted[..., :1], bed_days)
             toll = toll._replace(beds=in_all["beds"][..., 0])
         totals = objective_values(toll, self.objectives)
         totals |= {"doses": doses, "antiviral_courses": tallies["antiviral_courses"]}
@@ -164,7 +164,7 @@ class AgentModel(ScenarioModel):
         onsets, recovered = records.daily[:, NEW_CASES], records.daily[:, RECOVERED_CASES]
         daily: dict[str, Array] = {"cases": onsets, "infections": records.daily[:, NEW_INFECTIONS]}
         daily["prevalence"] = (onsets - recovered).cumsum(axis=1, dtype=np.int32)
-        for name, series in hospital_days(records.admitted, bed_days).items() if bed_days else ():
+        for name, series in hospital_days(records.admitted[..., 1:], bed_days).items() if bed_days else ():
             daily[name] = series[:, : onsets.shape[1]]
         return Outcome(totals, by_group, daily)
 

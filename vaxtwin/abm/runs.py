@@ -133,7 +133,7 @@ class Engine:
                 tallies=np.zeros(runs, TALLY),
                 by_cell=np.zeros((runs, COUNTS, self.tables.cells.size)),
                 daily=np.empty((runs if daily else 1, SERIES, rows, groups), np.int32),
-                admitted=np.zeros((runs, rows * self._has_beds, groups if daily else 1)),
+                admitted=np.zeros((runs, rows * self._has_beds, 1 + groups * daily)),
                 sources=np.zeros((groups * sources, groups + 1), np.int64),
                 log=log,
             )
@@ -148,7 +148,7 @@ class Engine:
     def _fill(
         self, records: Records, plan: PlanTables, seed: int, replicates: range, work: Workspace
     ) -> bool:
-        """Replicates that have had a long past before go one by one. False means too short a queue."""
+        """Replicates that have a key in SNAPSHOTS go one by one. False means that the queue is too short."""
         numbers = np.arange(replicates.start, replicates.stop, replicates.step)
         shared = 0 if records.log.size else min(plan.shared_days, self._days)
 

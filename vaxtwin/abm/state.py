@@ -109,7 +109,7 @@ class Records(NamedTuple):
     tallies: Array  # TALLY, by replicate
     by_cell: NDArray[np.float64]  # [replicate, count, cell]
     daily: NDArray[np.int32]  # [replicate, series, day, group], or one row for all replicates to reuse
-    admitted: NDArray[np.float64]  # [replicate, day of onset, group], or all groups as one
+    admitted: NDArray[np.float64]  # [replicate, day of onset, column]: all, and then each group if asked
     sources: NDArray[np.int64]  # [group, the source's group] over all replicates, with seeds last
     log: Array  # INFECTION, of the last replicate
 

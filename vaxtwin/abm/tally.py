@@ -48,10 +48,10 @@ def count(
         daily[NEW_CASES, unsigned(min(onset_day, days)), group] += is_case
         daily[RECOVERED_CASES, unsigned(min(recovery_day, days)), group] += is_case
         if records.admitted.size:
-            column = min(cells[cell].group, records.admitted.shape[2] - 1)
-            records.admitted[now.replicate, min(onset_day, days), column] += (
-                is_case * severity * cells[cell].admission
-            )
+            admitted, chance = records.admitted[now.replicate, min(onset_day, days)], cells[cell].admission
+            admitted[0] += is_case * severity * chance
+            if admitted.size > 1:
+                admitted[1 + cells[cell].group] += is_case * severity * chance
         if records.log.size:
             entry = records.log[now.infections + number]
             entry.person, entry.source, entry.setting = course.person, contact.source, contact.setting

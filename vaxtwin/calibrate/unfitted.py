@@ -47,8 +47,9 @@ class UnfittedTwin(ScenarioModel):
         if is_calibrated(self.scenario):
             # A model is the same however much effort goes into searching it.
             return fit_baseline(self._agents, replace(work, effort=1)).model()
-        ode, at_home = self.scenario.ode, self.scenario.disease.household_attack_rate
-        needs_rates = at_home is not None and ode is not None and ode.contacts is None
+        has_contacts = self.scenario.ode is not None and self.scenario.ode.contacts is not None
+        uses_rates = not has_contacts or self.scenario.contact_changes
+        needs_rates = uses_rates and self.scenario.disease.household_attack_rate is not None
         return uncalibrated_twin(self.scenario, self._population, self._agents.rates if needs_rates else None)
 
 

@@ -82,7 +82,16 @@ class _KernelCache(NullCache):
         toolchain = (sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
         processor = context.codegen().magic_tuple()
         sources = [code_name("machine"), *_reached(self._function, set())]
-        return cache.entry_name("kernel", toolchain, processor, str(signature), sources)
+        return cache.entry_name(
+            "kernel", toolchain, processor, str(signature), [*_fields(signature)], sources
+        )
+
+
+def _fields(kinds: Any) -> Iterator[object]:
+    """A signature's text has the types in its named tuples, but not their names."""
+    for kind in kinds:
+        if isinstance(kind, numba.types.BaseNamedTuple):
+            yield kind.fields, [*_fields(kind)]
 
 
 def _reached(function: Callable[..., Any], seen: set[object]) -> Iterator[object]:

@@ -56,7 +56,10 @@ class SivModel(ScenarioModel):
         infection *= self.scenario.r0 / own_r0
         if infection.max() > 1:
             most = self.scenario.r0 / infection.max()
-            raise FieldError(("r0",), f"needs a daily chance of infection above 1. Keep it below {most:.3g}.")
+            raise FieldError(
+                ("r0",),
+                f"needs a daily chance of infection above 1. Keep it below {np.floor(100 * most) / 100:g}.",
+            )
         self.table = table
         self.rates = Rates(np.array(table.people, dtype=float), infection, recovery, mixing)
         self.space = plan_space(self.scenario, table.people, table.ages)

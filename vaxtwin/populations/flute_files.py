@@ -23,7 +23,7 @@ def read_flute_files(stem: Path) -> Census:
     )
 
 
-def write_flute_files(census: Census, stem: Path) -> None:
+def write_census(census: Census, stem: Path) -> None:
     places = census.tracts.tolist(), census.residents, census.latitude, census.longitude
     flows = Commuters(census.flows.home_tract, census.flows.work_tract, _whole_workers(census))
     write_tracts(

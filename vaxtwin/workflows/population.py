@@ -16,7 +16,7 @@ from vaxtwin.populations.census import Census
 from vaxtwin.populations.contacts.from_agents import derive_contacts
 from vaxtwin.populations.contacts.matrices import ContactMatrices
 from vaxtwin.populations.contacts.rates import pair_rates
-from vaxtwin.populations.flute_files import write_flute_files
+from vaxtwin.populations.flute_files import write_census
 from vaxtwin.populations.layout import Population
 from vaxtwin.populations.load import load_population
 from vaxtwin.populations.membership import grouped
@@ -95,7 +95,7 @@ class PopulationSummary(Result):
             _require_memory_to_list(len(self._population))
             write_csv(folder.draft / PEOPLE_FILE, self.people)
         write_whole(folder.draft / SCENARIO_FILE, scenario_text(self.scenario, folder.path))
-        write_flute_files(self._census, folder.draft / FLUTE_STEM)
+        write_census(self._census, folder.draft / FLUTE_STEM)
         return super()._write(folder)
 
 
