@@ -42,6 +42,13 @@ SCENARIOS = {
             "ranks": {"pregnant": 1, "high_risk": [1] * 5, "everyone": [2, 2, 3, 3, 3]}, "later_ranks_day": 6,
         },
     },
+    "preset": VILLAGE | {
+        "disease": "covid-19", "beta": 0.3, "groups": {"ages": [0, 20, 65], "high_risk": True},
+        "travel": {"trips": 0.02}, "start_date": "2027-01-04", "uptake": 0.8, "daily_doses": 30,
+        "contact_changes": [{"first": "2027-01-18", "last": "2027-01-24", "school": 0}],
+        "vaccines": [{"against_severe": 0.6, "half_life_days": 90, "action": "all-or-nothing"}],
+    },
+    "worlds": VILLAGE | {"uncertain": {"r0": [1.8, 2.6], "delay": [0, 10]}},
     "region": VILLAGE | {"population": {"areas": "areas.csv", "employment": 0.6}},
     "ode": VILLAGE | {"ode": {"calibrated": False}},
     "sir": {"population": "village", "days": 20, "sir": {"curbs": [{"setting": "school", "by": 0.5}]}},
@@ -98,6 +105,7 @@ COMMANDS = {
         f"simulate-{name}": f"simulate scenarios/{name}.toml --model {name.removesuffix('-given')}"
         for name in ("sir", "siv", "districts", "districts-given", "network", "network-given")
     },
+    "simulate-order": "simulate scenarios/preset.toml --order 65+>20-64>all --replicates 2",
     "twin": "calibrate scenarios/short.toml --replicates 10",
     "twin-vaccine-aware": f"calibrate {UNFITTED} --replicates 10 --fit vaccine-aware --objective cases",
     "observed": "calibrate --population village --observed cases.csv --model ode --no-background",
@@ -114,7 +122,8 @@ PINNED_COMMANDS = ("flute", "twin", "optimize", "optimize-twin")
 PLAN = [0.5, 1, 0, 0, 0]
 SIMULATIONS = {
     **{
-        name: {"scenario": f"scenarios/{name}.toml"} for name in ("village", "measures", "campaign", "region")
+        name: {"scenario": f"scenarios/{name}.toml"}
+        for name in ("village", "measures", "campaign", "region", "preset", "worlds")
     },
     **{
         f"{name}-plan": {"scenario": f"scenarios/{name}.toml", "plan": PLAN}
@@ -141,7 +150,8 @@ MEMBERS = {
     "ContactMatrices": "groups settings people totals per_person per_pair regrouped table",
     "FittedTwin": "scenario chi_square attack_rate peak_day held_out_error checks agent_runs notes daily "
     "folder model summary plot save",
-    "FoundPlan": "plan value ci95 replicates capped trials by_group history summary",
+    "Estimate": "value low high ci95",
+    "FoundPlan": "plan order value ci95 replicates capped trials by_group history summary",
     "Job": "__init__ plan seed replicates daily",
     "Judgement": "plans outcomes capped table tests estimate difference outbreak_chance replicates",
     "Model": "name space objectives stochastic run",
@@ -153,6 +163,7 @@ MEMBERS = {
     "PopulationSummary": "scenario comparison groups areas contacts people summary plot",
     "Priorities": "cases ages settings both notes summary plot report",
     "Profile": "__init__ contacts next_generation death_rate",
+    "Result": "summary tables notices plot report save",
     "Runs": "scenario plan replicates mean totals by_group daily summary plot",
     "SweepResults": "folder cells failed table_names table summary report",
 }
