@@ -51,6 +51,7 @@ from vaxtwin.populations.layout import (
 )
 
 IN_A_ROW, LISTED = 0, 1
+# Of each group's contact rates, to which the source's class is added. A place's row is the role.
 FIRST_ROW = np.array(
     [
         COMMUNITY_ROWS,
@@ -98,36 +99,23 @@ def describe_groups(
 ) -> None:
     """Of someone who sleeps at the host's `home`, and has this neighborhood, place and exposure by day.
 
-    A range of people leaves out `oneself`. Elsewhere a contact with oneself infects nobody.
+    Each is written as the fields of GROUP. A range of people leaves out `oneself`. Elsewhere a contact
+    with oneself infects nobody.
     """
     neighborhood, place, exposure = by_day
     role, age, community = role_of(traits), age_of(traits), community_of(home.home_neighborhood)
 
     first, size = _stretch(people.day_start, NEIGHBORHOODS * community_of(neighborhood), NEIGHBORHOODS)
-    scale = TYPICAL_COMMUNITY / most(size, 1)
-    groups[COMMUNITY_BY_DAY, at] = first, size, scale, COMMUNITY_DAY, COMMUNITY_ROWS + age, LISTED
+    scale, wide, near = TYPICAL_COMMUNITY / most(size, 1), COMMUNITY_ROWS + age, NEIGHBORHOOD_ROWS + age
+    groups[COMMUNITY_BY_DAY, at] = first, size, scale, COMMUNITY_DAY, wide, LISTED
     first, size = _stretch(people.day_start, neighborhood, 1)
-    groups[NEIGHBORHOOD_BY_DAY, at] = first, size, scale, NEIGHBORHOOD_DAY, NEIGHBORHOOD_ROWS + age, LISTED
+    groups[NEIGHBORHOOD_BY_DAY, at] = first, size, scale, NEIGHBORHOOD_DAY, near, LISTED
 
     first, size = _stretch(people.home_start, NEIGHBORHOODS * community, NEIGHBORHOODS)
     scale = TYPICAL_COMMUNITY / size
-    groups[COMMUNITY_BY_NIGHT, at] = (
-        first,
-        size - oneself,
-        scale,
-        COMMUNITY_NIGHT,
-        COMMUNITY_ROWS + age,
-        IN_A_ROW,
-    )
+    groups[COMMUNITY_BY_NIGHT, at] = first, size - oneself, scale, COMMUNITY_NIGHT, wide, IN_A_ROW
     first, size = _stretch(people.home_start, home.home_neighborhood, 1)
-    groups[NEIGHBORHOOD_BY_NIGHT, at] = (
-        first,
-        size,
-        scale,
-        NEIGHBORHOOD_NIGHT,
-        NEIGHBORHOOD_ROWS + age,
-        LISTED,
-    )
+    groups[NEIGHBORHOOD_BY_NIGHT, at] = first, size, scale, NEIGHBORHOOD_NIGHT, near, LISTED
 
     first, size = _stretch(people.place_start, place, 1)
     scale = where(role < PLAYGROUP, scale, exposure)
@@ -137,27 +125,15 @@ def describe_groups(
     groups[OWN_CLUSTER, at] = first, size, 1, CLUSTER, CLUSTER_ROWS + age, IN_A_ROW
     first, size = host - home.household_offset, home.household_size - oneself
     groups[HOME_BY_NIGHT, at] = first, size, 1, HOUSEHOLD_NIGHT, HOUSEHOLD_ROWS + age, IN_A_ROW
-    groups[HOME_BY_DAY, at] = (
-        first,
-        where(is_local(traits), size, 0),
-        1,
-        HOUSEHOLD_DAY,
-        HOUSEHOLD_ROWS + age,
-        IN_A_ROW,
-    )
+    size = where(is_local(traits), size, 0)
+    groups[HOME_BY_DAY, at] = first, size, 1, HOUSEHOLD_DAY, HOUSEHOLD_ROWS + age, IN_A_ROW
 
     first, size = 0, people.traits.size
     if people.regions.size:
         first = people.home_start[NEIGHBORHOODS * people.regions[community, 0]]
         size = people.home_start[NEIGHBORHOODS * people.regions[community, 1]] - first
-    groups[OWN_REGION, at] = (
-        first,
-        size - oneself,
-        TYPICAL_COMMUNITY / size,
-        REGION,
-        REGION_ROWS + age,
-        IN_A_ROW,
-    )
+    scale = TYPICAL_COMMUNITY / size
+    groups[OWN_REGION, at] = first, size - oneself, scale, REGION, REGION_ROWS + age, IN_A_ROW
 
 
 @inline

@@ -67,9 +67,8 @@ def _isolates(rules: Record, now: Record, contact: Record) -> Lanes:
     by_night = (contact.setting >= HOUSEHOLD_NIGHT) & (contact.setting < SEED)
     on_leave = happens(rules.liberal_leave, now.key, contact.target, LIBERAL_LEAVE, 0)
     complies = happens(rules.isolation, now.key, contact.target, ISOLATION, 0)
-    return (now.day + by_night > now.response_day) & (
-        complies | on_leave & (role_of(contact.target_traits) == WORKER)
-    )
+    stays_home = complies | on_leave & (role_of(contact.target_traits) == WORKER)
+    return stays_home & (now.day + by_night > now.response_day)
 
 
 @hot
@@ -78,16 +77,13 @@ def book_ascertainments(
 ) -> None:
     for number in range(infections):
         course = courses[number]
-        if (course.onset == NEVER) | (
-            not happens(rules.ascertained_share, now.key, course.person, ASCERTAINMENT, 0)
-        ):
+        is_found = happens(rules.ascertained_share, now.key, course.person, ASCERTAINMENT, 0)
+        if not is_found & (course.onset != NEVER):
             continue
         onset_day = now.day + 1 + course.onset
         known_day = onset_day + rules.ascertainment_delay
         list_under(calendar, known_day, course.person)
         if campaign is not None:
             known_ill = campaign.known_ill[course.person]
-            known_ill.start, known_ill.end = (
-                max(onset_day, known_day - 1),
-                now.day + rules.course_days[course.loads],
-            )
+            known_ill.start = max(onset_day, known_day - 1)
+            known_ill.end = now.day + rules.course_days[course.loads]

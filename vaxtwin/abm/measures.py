@@ -64,10 +64,8 @@ def _quarantine_housemates(rules: Record, now: Record, records: Array, status: A
     end = now.day + 1 + rules.quarantine_days
     for case in cases:
         record = records[case]
-        first, occasion = (
-            case - record.household_offset,
-            now.outbreak_day * MAX_HOUSEHOLD_SIZE + record.household_offset,
-        )
+        first = case - record.household_offset
+        occasion = now.outbreak_day * MAX_HOUSEHOLD_SIZE + record.household_offset
         for person in range(first, first + record.household_size):
             complies = (person != case) & happens(rules.quarantine, now.key, person, QUARANTINE, occasion)
             status[person].quarantine_end = where(complies, end, status[person].quarantine_end)

@@ -160,7 +160,7 @@ def new_workspace(population: Population, tables: ScenarioTables) -> Workspace:
     days, vaccines = tables.rules[0]["days"], tables.vaccines.size
     tracked, restricted = people * needs.tracks_cases, people * needs.has_status
     needed = QUEUE_BYTES_A_PERSON * people * max(needs.epochs // 16, 1)
-    needed += 4 * tracked + (STATUS.itemsize + 4) * restricted
+    needed += 8 * tracked + (STATUS.itemsize + 4) * restricted
     needed += (RECIPIENT.itemsize + KNOWN_ILL.itemsize + 4 + 4 * vaccines) * people * needs.has_vaccination
     require_memory(needed, f"Each worker's run on {people:,} people", "Use fewer workers or fewer people.")
     return Workspace(

@@ -37,7 +37,7 @@ def keep_infections(
     rules, cells, count = tables.rules[0], tables.cells, contacts.size
     has_plan = plan.groups.size > 0
     has_doses = has_plan | rules.has_vaccination
-    for number in range(count + LANES):
+    for number in range(count + LANES):  # The lanes past the end get copies of the last.
         targets.contact[number] = contact = contacts[min(number, count - 1)]
         prefetch(people.records, contact.target)
         if has_plan:
@@ -127,10 +127,8 @@ def _lower_by_measures(
         nobody = source < 0
         quarantined = off_school = (nobody, nobody)
         if rules.has_quarantine:
-            quarantined = (
-                now.day < status["quarantine_end"][source],
-                now.day < status["quarantine_end"][target],
-            )
+            end = status["quarantine_end"]
+            quarantined = now.day < end[source], now.day < end[target]
         if rules.has_closures:
             off_school = _off_school(now, people, schools, source), _off_school(now, people, schools, target)
         targets.risk[at] = where(_meet(contact, quarantined, off_school), risk, 0)

@@ -75,10 +75,9 @@ def build_population(census: Census, seed: int, places: Places = FLUTES) -> Popu
 
     records, traits = _house_people(census, tract_start, random)
     flows = census.flows
-    workers, pupils = (
-        np.zeros(community_tract.size, np.int64),
-        np.zeros((communities.size, PLAYGROUP), np.int64),
-    )
+    # Python makes every array, because allocating in a kernel adds to the time to compile it.
+    workers = np.zeros(community_tract.size, np.int64)
+    pupils = np.zeros((communities.size, PLAYGROUP), np.int64)
     _assign_days(
         records, traits, workers, pupils, community_tract, tract_start, role_limits(places, census.pyramid),
         census.employment, flows.start, flows.work_tract, np.cumsum(flows.workers), random,

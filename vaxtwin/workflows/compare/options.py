@@ -53,7 +53,7 @@ class CompareOptions(Value):
     rules: bool = True
     """Judge the allocation rules too. No vaccine and pro rata are always judged."""
     curves: bool = True
-    """Run the plans again, for their epidemic curves and the report's first page."""
+    """Keep daily series, for the plans' epidemic curves and the report's first page."""
     ranges: bool = True
     """Find each share's range among the plans that cannot be told from the best."""
     supplies: Annotated[tuple[Share, ...], Field(max_length=101)] = ()

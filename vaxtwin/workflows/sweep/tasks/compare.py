@@ -1,5 +1,6 @@
 """The task that makes a cell a comparison."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import pandas as pd
@@ -14,6 +15,7 @@ from vaxtwin.formats.writing import Json
 from vaxtwin.optimize.comparison.tables import AGENTS, GIVEN
 from vaxtwin.optimize.mads import require_nomad
 from vaxtwin.report.view import Tables
+from vaxtwin.runners.recall import Recall
 from vaxtwin.scenario.scenario import Scenario
 from vaxtwin.scenario.value import Value
 from vaxtwin.workflows.compare.options import CompareOptions, Shares
@@ -76,6 +78,7 @@ class CompareTask(Task, CompareOptions, KeptContacts):
         }
         agents, given = AgentModel(scenario), self.plans | {name: r.shares for name, r in rivals.items()}
         options = self.replace(plans={name: plan_for(agents.groups, plan) for name, plan in given.items()})
+        work = replace(work, runner=Recall(work.runner, agents))
         tables = run_comparison(agents, options, work, self.fit_contacts(scenario, work))
         notify(*notices_in(tables))
         return tables | ({"rivals": _rivals_table(rivals, tables["values"])} if rivals else {})
