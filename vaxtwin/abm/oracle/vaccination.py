@@ -29,9 +29,8 @@ class DoseRegister:
     def __init__(self, scenario: Scenario, people: Residents, random: Generator, *, planned: bool) -> None:
         self.scenario, self.people = scenario, people
         self.efficacy = [people.own(vaccine.efficacy_by_age) for vaccine in scenario.vaccines]
-        self.response = random.random(
-            people.count
-        )  # An all-or-nothing vaccine takes in those with the lowest.
+        # An all-or-nothing vaccine takes in those with the lowest.
+        self.response = random.random(people.count)
         self.vaccine = np.full(people.count, NO_VACCINE, np.int8)
         self.first, self.second = np.full((2, people.count), NEVER)
         self.in_boosted_group = [self._boosted(vaccine, planned) for vaccine in scenario.vaccines]
