@@ -50,7 +50,7 @@ def draw_courses(
         unprotected_onset = where(second_uniform(illness) < share, onset, NEVER)
         onset = where(second_uniform(illness) < share * factor, onset, NEVER)
         withdrawal = where(wait < rules.withdrawal_days, least(onset + wait, NEVER), NEVER)
-        if measures is not None and rules.isolates:
+        if measures is not None and rules.isolation + rules.liberal_leave > 0:
             withdrawal = where(_isolates(rules, now, contact), least(withdrawal, onset + 1), withdrawal)
         targets.course[at] = person, cell, traits, loads, unprotected_onset, onset, withdrawal
         targets.severity[at] = severity

@@ -109,7 +109,6 @@ RULES = np.dtype(
         ("response_day", np.int64),  # NEVER until the threshold is passed
         ("response_cases", np.float64),
         ("response_delay", np.int64),
-        ("isolates", np.bool_),
         ("isolation", np.float64),
         ("liberal_leave", np.float64),
         ("has_quarantine", np.bool_),

@@ -91,13 +91,12 @@ class Engine:
                 self.population.people, self.tables, plan, work.now, work.campaign, vaccine, categories
             )
             days = self.tables.capacity.size
-            doses = (
-                work.campaign.doses.copy()
-                if work.campaign
-                else np.zeros((days + 1, self.tables.vaccines.size), int)
-            )
             if plan is not NO_PLAN:
                 doses = np.diff(plan.by_vaccine.sum(axis=(1, 3)), prepend=0).T
+            elif work.campaign:
+                doses = work.campaign.doses.copy()
+            else:
+                doses = np.zeros((days + 1, self.tables.vaccines.size), int)
             response_day = int(work.now[0]["response_day"])
             return Trace(
                 population=self.population,

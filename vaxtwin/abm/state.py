@@ -147,7 +147,9 @@ def needs_of(tables: ScenarioTables) -> Needs:
     rules = tables.rules[0]
     return Needs(
         epochs=1 << int(2 * rules["illness_days"] + 1).bit_length(),
-        has_measures=bool(rules["tracks_cases"] or rules["has_closures"] or rules["isolates"]),
+        has_measures=any(
+            rules[key] for key in ("tracks_cases", "has_closures", "isolation", "liberal_leave")
+        ),
         tracks_cases=bool(rules["tracks_cases"]),
         has_status=bool(rules["has_quarantine"] or rules["has_antivirals"]),
         has_vaccination=bool(rules["has_vaccination"]),

@@ -27,12 +27,8 @@ def count(
     records: Records,
 ) -> None:
     """Unsigned indices spare the test for a negative one."""
-    counts, daily, by_setting = (
-        records.by_cell[now.replicate],
-        records.daily[now.row],
-        records.tallies[now.replicate].by_setting,
-    )
-    day, days = now.day, rules.days
+    counts, daily = records.by_cell[now.replicate], records.daily[now.row]
+    by_setting, day, days = records.tallies[now.replicate].by_setting, now.day, rules.days
     for number in range(infections):
         contact, course, cell = targets.contact[number], targets.course[number], targets.cell[number]
         group, severity = unsigned(cells[cell].group), targets.severity[number]

@@ -230,7 +230,6 @@ def _set_measures(rules: Record, scenario: Scenario, people: int) -> None:
     rules["response_delay"] = response.delay
     rules["isolation"] = scenario.isolation.compliance if scenario.isolation else 0
     rules["liberal_leave"] = scenario.liberal_leave.compliance if scenario.liberal_leave else 0
-    rules["isolates"] = bool(scenario.isolation or scenario.liberal_leave)
     rules["has_closures"] = bool(scenario.school_closure or scenario.school_openings)
     if quarantine := scenario.quarantine:
         rules["has_quarantine"] = True

@@ -117,18 +117,12 @@ def _take_next_trips(
     for number in range(infections):
         left = trips.left[number]
         days = left & ~(left + (left & (~left + ONE)))  # the lowest run of ones
-        trips.left[number], sources.present[0, number], sources.present[1, number] = (
-            left ^ days,
-            days,
-            _nights_of(days),
-        )
+        trips.left[number] = left ^ days
+        sources.present[0, number], sources.present[1, number] = days, _nights_of(days)
         if not days:
             continue
-        bits, host, anybody = (
-            draw(now.luck, courses[number].person, HOST, trip),
-            signed(trips.host[number]),
-            True,
-        )
+        anybody = True
+        bits, host = draw(now.luck, courses[number].person, HOST, trip), signed(trips.host[number])
         if trip or host == NOBODY:
             host = signed(drawn_resident(people, destinations, bits))
         community = community_of(people.records[host].home_neighborhood)

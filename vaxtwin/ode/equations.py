@@ -146,9 +146,8 @@ def _start_day(day: int, state: State, system: TwinSystem) -> int:
         for source in range(groups):
             for group in range(groups):
                 mixing = system.mixing[group, source] * season * system.changes[spell, group, source]
-                today[_at(MIXING + source, group, groups)] = today[
-                    _at(MIXING + source, groups + group, groups)
-                ] = mixing
+                today[_at(MIXING + source, group, groups)] = mixing
+                today[_at(MIXING + source, groups + group, groups)] = mixing
     if day < system.seeding.size:
         _seed(state, system, system.seed_share * system.seeding[day], groups)
     if day + 1 >= system.seeding.size and _is_over(state, system, groups):

@@ -74,10 +74,8 @@ class Trials:
                 jobs[key] = Job(plan, self._seed, missing, self._daily)
         if not jobs:
             return
-        outcomes, nobody = (
-            self._runner(self.model, list(jobs.values())),
-            np.zeros(len(self.model.space.groups)),
-        )
+        outcomes = self._runner(self.model, list(jobs.values()))
+        nobody = np.zeros(len(self.model.space.groups))
         if self._past:
             self._past.run([nobody], max(job.replicates.stop for job in jobs.values()))
         for (key, job), outcome in zip(jobs.items(), outcomes, strict=True):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from vaxtwin.abm.model import SOURCE_TOTALS, AgentModel
 from vaxtwin.core.model import Job, Model, Outcome, Runner
+from vaxtwin.optimize.trials import plan_key
 
 MOST_RECALLED = 32  # Plans that need more replicates than this for their curves have cheap ones.
 
@@ -12,7 +13,7 @@ MOST_RECALLED = 32  # Plans that need more replicates than this for their curves
 class Recall:
     def __init__(self, runner: Runner, model: AgentModel) -> None:
         self._runner, self._model = runner, model
-        self._firsts: dict[tuple[bytes | None, int], Outcome] = {}
+        self._firsts: dict[tuple[bytes, int], Outcome] = {}
 
     def __call__(self, model: Model, jobs: Sequence[Job]) -> list[Outcome]:
         if model is not self._model:
@@ -34,15 +35,13 @@ class Recall:
 
     def _known(self, job: Job) -> int:
         firsts, wanted = self._firsts.get(_key(job)), job.replicates
-        return (
-            len(range(wanted.start, min(wanted.stop, firsts.replicates)))
-            if firsts and wanted.step == 1
-            else 0
-        )
+        if not firsts or wanted.step != 1:
+            return 0
+        return len(range(wanted.start, min(wanted.stop, firsts.replicates)))
 
 
-def _key(job: Job) -> tuple[bytes | None, int]:
-    return None if job.plan is None else job.plan.tobytes(), job.seed
+def _key(job: Job) -> tuple[bytes, int]:
+    return plan_key(job.plan), job.seed
 
 
 def _rows(outcome: Outcome, start: int, end: int, daily: bool) -> Outcome:

@@ -10,11 +10,15 @@ from unittest.mock import patch
 
 import numpy as np
 
+import vaxtwin as vt
 from benchmarks.pages import heading, row
 from benchmarks.speed import ours
 from benchmarks.speed.bench import Bench
 from benchmarks.speed.cells import figure
 from benchmarks.speed.probe import timed
+from vaxtwin.abm import runs
+from vaxtwin.optimize.trials import work_of
+from vaxtwin.runners.threads import Threads
 
 CORES, R0 = 48, 2.0
 
@@ -50,11 +54,6 @@ def span(seconds: Sequence[float], cores: int) -> float:
 
 def record(settings: ours.Settings, effort: float) -> Recording:
     """A batch's time in the engine is shared among its replicates by their work. The report counts too."""
-    import vaxtwin as vt
-    from vaxtwin.abm import runs
-    from vaxtwin.optimize.trials import work_of
-    from vaxtwin.runners.threads import Threads
-
     warnings.simplefilter("ignore", vt.Notice)
     kernel, run_batch, in_kernel, batches = runs.run_replicates, Threads.__call__, [], []
 

@@ -63,12 +63,13 @@ def run_comparison(
     best = {objective: search.plan for objective, search in searches[AGENTS].items()}
     aids = decision_aids(agents, best, options, work)
     plans = found | _other_plans(agents, options, work)
-    drawn = {name: plans[name] for name in (NO_VACCINE, PRO_RATA, *found)} if options.curves else {}
-    # With their daily series, so that a runner which recalls them serves the evaluation and the curves alike.
-    first = range(min(first_count(work), options.replicates or MOST_CURVES))
-    work.runner(agents, [Job(plan, judging_seed(work), first, daily=True) for plan in unique(drawn.values())])
+    drawn = [NO_VACCINE, PRO_RATA, *found]
+    if options.curves:  # A runner that recalls these serves the evaluation and the curves alike.
+        first = range(min(first_count(work), options.replicates or first_count(work)))
+        distinct = unique(plans[name] for name in drawn)
+        work.runner(agents, [Job(plan, judging_seed(work), first, daily=True) for plan in distinct])
     judged = _judge(agents, plans, _apart(agents, aids), options, work)
-    curves = _curves(agents, judged, drawn, work)
+    curves = _curves(agents, judged, drawn, work) if options.curves else {}
     if targeted:
         aids["targeting"] = targeting_table(agents, targeted, best, work, options.replicates)
     tables = tabulate(Findings(agents, options, fits, searches, judged, curves)) | aids
@@ -141,22 +142,19 @@ def _judge(
     return replace(judged, capped=judged.capped + own.capped, **joined)  # type: ignore[arg-type]
 
 
-def _curves(
-    agents: AgentModel, judged: Judged[str], plans: Mapping[str, Plan], work: Work
-) -> dict[str, Array]:
+def _curves(agents: AgentModel, judged: Judged[str], names: Sequence[str], work: Work) -> dict[str, Array]:
     """New cases as [replicate, day], in the first of the replicates that each plan was judged on."""
-    jobs = {}
-    for name, plan in plans.items():
-        affordable = int(CURVE_WORK * work.effort / judged.paces[name])
-        count = min(max(affordable, FEWEST_CURVES), MOST_CURVES, judged.replicates(name))
-        jobs[plan.tobytes()] = Job(plan, judged.seed, range(count), daily=True)
-    cases = {}
-    for done, (key, job) in enumerate(jobs.items()):
-        work.progress("Drawing epidemic curves", done, len(jobs))
-        cases[key] = work.runner(agents, [job])[0].daily["cases"].sum(axis=2)
-    if jobs:
-        work.progress("Drawing epidemic curves", len(jobs), len(jobs))
-    return {name: cases[plan.tobytes()] for name, plan in plans.items()}
+    by_shares: dict[bytes, Array] = {}
+    for done, name in enumerate(names):
+        work.progress("Drawing epidemic curves", done, len(names))
+        plan, outcome = judged.plans[name], judged.outcomes[name]
+        if plan.tobytes() not in by_shares:
+            affordable = int(CURVE_WORK * work.effort / judged.paces[name])
+            count = min(max(affordable, FEWEST_CURVES), MOST_CURVES, outcome.replicates)
+            (runs,) = work.runner(agents, [Job(plan, judged.seed, range(count), daily=True)])
+            by_shares[plan.tobytes()] = runs.daily["cases"].sum(axis=2)
+    work.progress("Drawing epidemic curves", len(names), len(names))
+    return {name: by_shares[judged.plans[name].tobytes()] for name in names}
 
 
 def decision_aids(
